@@ -15,7 +15,7 @@ check: .venv/test.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(PYTEST) -n 2 tests/package tests/book/test_sources.py
+	$(PYTEST) -n 2 tests/package tests/extension tests/book/test_sources.py
 
 # Two workers, because each chapter may need 1 GB.
 test: check book

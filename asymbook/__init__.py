@@ -1,22 +1,24 @@
 """Simulations and theory for a market of learning agents with private information."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
-from .boundaries import Pocket, alpha_c, alpha_star, pocket
-from .constrained import ConstrainedRun, run_constrained
-from .dynamics import run_batch, run_online
-from .effective import EffectiveAgent, effective_agent
+from ._support import old_paths as _old_paths
 from .market import Market
-from .measurement import Outcome, Run, ShortRunWarning, Trajectory
-from .optimum import equilibrium
-from .steady import SteadyState, steady_state
-from .sweeps import Estimate, Sweep, sweep
+from .simulation.constrained import ConstrainedRun, run_constrained
+from .simulation.dynamics import run_batch, run_online
+from .simulation.measurement import Outcome, Run, ShortRunWarning, Trajectory
+from .simulation.optimum import equilibrium
+from .simulation.sweeps import Estimate, Sweep, sweep
+from .theory.boundaries import Pocket, alpha_c, alpha_star, pocket
+from .theory.effective import EffectiveAgent, effective_agent
+from .theory.steady import SteadyState, steady_state
 
 if TYPE_CHECKING:
     from . import plot as plot
-    from .folds import folded
-    from .sliders import Slider, explore
+    from .notebook.folds import folded
+    from .notebook.sliders import Slider, explore
 
 __all__ = [
     "ConstrainedRun",
@@ -48,12 +50,15 @@ __all__ = [
 # These need Matplotlib or IPython, so they are imported on first use.
 _DISPLAY = {"Slider": "sliders", "explore": "sliders", "folded": "folds"}
 
+sys.meta_path.insert(0, _old_paths.Forwarder())
+
 
 def __getattr__(name: str) -> Any:
-    if name == "plot":
-        return importlib.import_module(".plot", __name__)
+    if name == "plot" or name in _old_paths.MOVED:
+        return importlib.import_module(f".{name}", __name__)
     if name in _DISPLAY:
-        return getattr(importlib.import_module(f".{_DISPLAY[name]}", __name__), name)
+        module = importlib.import_module(f".notebook.{_DISPLAY[name]}", __name__)
+        return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Floats, Seed
+from ._support import checks
+from ._support.checks import Floats, Seed
 
 # The table of signals, and the working copy that a simulator makes of it.
 BYTES_PER_SIGNAL = 16
@@ -38,8 +38,8 @@ class Market:
     returns: Floats
 
     def __init__(self, signals: ArrayLike, returns: ArrayLike) -> None:
-        signals = _checks.array("signals", signals)
-        returns = _checks.array("returns", returns)
+        signals = checks.array("signals", signals)
+        returns = checks.array("returns", returns)
         if signals.ndim != 2 or signals.size == 0:
             raise ValueError(
                 "signals must be a table with a row for each state and a column for "
@@ -77,10 +77,10 @@ class Market:
         >>> ab.Market.draw(100, alpha=0.5, rng=0)
         Market(agents=100, states=50, alpha=0.5)
         """
-        agents = _checks.count("agents", agents)
-        alpha = _checks.positive("alpha", alpha)
-        lam, rbar = _checks.positive("lam", lam), _checks.positive("rbar", rbar)
-        _checks.fits_in_memory(
+        agents = checks.count("agents", agents)
+        alpha = checks.positive("alpha", alpha)
+        lam, rbar = checks.positive("lam", lam), checks.positive("rbar", rbar)
+        checks.fits_in_memory(
             f"A market with agents={agents} and alpha={alpha:g}",
             BYTES_PER_SIGNAL * alpha * agents * agents,
         )
@@ -90,7 +90,7 @@ class Market:
                 f"alpha={alpha:g} gives no states with agents={agents}: "
                 "alpha * agents must round to at least 1"
             )
-        random = _checks.generator(rng)
+        random = checks.generator(rng)
         signals = 2 * random.integers(2, size=(states, agents), dtype=np.int8) - 1
         return cls(signals, rbar + lam * random.standard_normal(states) / agents**0.5)
 
@@ -121,7 +121,7 @@ class Market:
         >>> market.prices([[1.0, 2.0], [0.0, 0.5]])
         array([1.5 , 0.75])
         """
-        z = _checks.array("investments", investments)
+        z = checks.array("investments", investments)
         if z.shape[-2:] != (2, self.n_agents):
             raise ValueError(
                 f"investments must have shape (2, {self.n_agents}), got shape {z.shape}"
@@ -153,7 +153,7 @@ def signal_counts(market: Market) -> Floats:
 
 def learning_rates(market: Market, gamma: ArrayLike) -> Floats:
     """Shape (N,), from one Γ or from one for each agent."""
-    rates = _checks.positive_array("gamma", gamma)
+    rates = checks.positive_array("gamma", gamma)
     if rates.shape not in ((), (market.n_agents,)):
         raise ValueError(
             f"gamma must be one number or have shape ({market.n_agents},), "
@@ -164,7 +164,7 @@ def learning_rates(market: Market, gamma: ArrayLike) -> Floats:
 
 def starting_propensities(market: Market, u0: ArrayLike) -> Floats:
     """Shape (2, N), from a bias u0 or from a full array."""
-    start = _checks.array("u0", u0)
+    start = checks.array("u0", u0)
     if start.ndim == 0:
         return np.outer([start, -start], np.ones(market.n_agents)) + 0.0
     if start.shape != (2, market.n_agents):

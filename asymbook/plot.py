@@ -17,8 +17,9 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from . import _checks, _markup
-from .boundaries import alpha_c, alpha_star, pocket
+from ._support import checks
+from .notebook import markup
+from .theory.boundaries import alpha_c, alpha_star, pocket
 
 __all__ = [
     "COLORS",
@@ -51,7 +52,7 @@ def use_style() -> None:
     >>> ab.plot.panel().spines["top"].get_visible()
     False
     """
-    mpl.style.use(Path(__file__).with_name("book.mplstyle"))
+    mpl.style.use(Path(__file__).parent / "notebook" / "book.mplstyle")
     mpl.rcParams["axes.prop_cycle"] = cycler(color=COLORS)
 
 
@@ -64,7 +65,7 @@ def panel(*, width: float = 4.8, height: float = 3.1, **settings: Any) -> Axes:
     >>> ax.get_xlabel()
     'round'
     """
-    size = _checks.positive("width", width), _checks.positive("height", height)
+    size = checks.positive("width", width), checks.positive("height", height)
     ax = Figure(figsize=size).add_subplot()
     ax.set(**settings)
     return ax
@@ -83,7 +84,7 @@ def panels(
     """
     return [
         panel(width=width, height=height, **settings)
-        for _ in range(_checks.count("count", count))
+        for _ in range(checks.count("count", count))
     ]
 
 
@@ -99,9 +100,9 @@ def show(*axes: Axes, caption: str, alt: str) -> None:
     >>> line = ax.plot([-1, 0, 1], [0, 0, 1])
     >>> ab.plot.show(ax, caption="Investment $z$.", alt="Flat, then rising.")
     """
-    words = _markup.Words.checked(caption, alt)
-    pictures = [_markup.render(figure) for figure in _markup.figures_of(axes)]
-    html = _markup.figure_html(pictures, words)
+    words = markup.Words.checked(caption, alt)
+    pictures = [markup.render(figure) for figure in markup.figures_of(axes)]
+    html = markup.figure_html(pictures, words)
     display({"text/html": html, "text/plain": words.alt}, raw=True)
 
 
@@ -169,7 +170,7 @@ def alpha_axis(ax: Axes, low: float = 0.1, high: float = 10.0) -> None:
     --------
     >>> ab.plot.alpha_axis(ab.plot.panel(), 0.2, 5)
     """
-    low, high = _checks.positive("low", low), _checks.positive("high", high)
+    low, high = checks.positive("low", low), checks.positive("high", high)
     if low >= high:
         raise ValueError(f"low must be less than high, got {low:g} and {high:g}")
     ax.set(xscale="log", xlim=(low, high), xlabel="states per agent, α")
@@ -190,7 +191,7 @@ def shade_phases(
     >>> [label.get_text() for label in ax.texts]
     ['NE', '1+0', '2']
     """
-    if _checks.non_negative("eta", eta) == 0:
+    if checks.non_negative("eta", eta) == 0:
         names, borders = ["NE", "1+0", "2"], [alpha_c(lam, rbar), alpha_star(lam, rbar)]
     elif ends := pocket(eta, lam=lam, rbar=rbar):
         names, borders = ["1+2", "1+0", "1+2"], [ends.lower, ends.upper]

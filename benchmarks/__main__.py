@@ -11,7 +11,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from asymbook.sweeps import allowed_cores
+from asymbook.simulation.sweeps import allowed_cores
 
 from . import book, game_baselines, scaling, speed
 from .timing import Row

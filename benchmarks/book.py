@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from asymbook.sweeps import allowed_cores
+from asymbook.simulation.sweeps import allowed_cores
 
 from .timing import Clock, Row, duration
 

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asymbook import Market
-from asymbook._checks import Floats
-from asymbook._lanes import padded
+from asymbook._support.checks import Floats
+from asymbook._support.lanes import padded
 
 States = NDArray[np.uint32]
 Online = Callable[[Market, States, float], Floats]

@@ -16,8 +16,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from threadpoolctl import threadpool_limits
 
 import asymbook as ab
-from asymbook._checks import Floats
-from asymbook.sweeps import OBSERVABLES, allowed_cores
+from asymbook._support.checks import Floats
+from asymbook.simulation.sweeps import OBSERVABLES, allowed_cores
 
 from .effective_baseline import full_response
 from .game_baselines import Online, batch_in_numpy, online_in_c, online_in_numpy

@@ -21,8 +21,8 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 import asymbook
-from asymbook._audience import BUILD_VARIABLE
-from asymbook.sweeps import allowed_cores
+from asymbook._support.audience import BUILD_VARIABLE
+from asymbook.simulation.sweeps import allowed_cores
 
 logger = logging.getLogger(__name__)
 
@@ -30,9 +30,10 @@ logger = logging.getLogger(__name__)
 def fingerprint(package: Path) -> str:
     """Changes whenever the package, or a library that shapes its results, does."""
     digest = hashlib.sha256()
-    for path in sorted(package.iterdir()):
-        if path.is_file():
-            digest.update(path.name.encode() + path.read_bytes())
+    for path in sorted(package.rglob("*")):
+        name = path.relative_to(package)
+        if path.is_file() and "__pycache__" not in name.parts:
+            digest.update(name.as_posix().encode() + path.read_bytes())
     for library in ("numpy", "scipy", "numba", "matplotlib"):
         digest.update(version(library).encode())
     return digest.hexdigest()[:16]

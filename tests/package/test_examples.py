@@ -25,7 +25,7 @@ PUBLIC = [*ab.__all__, *(f"plot.{name}" for name in ab.plot.__all__)]
 
 
 def examples():
-    for module in pkgutil.iter_modules(ab.__path__, "asymbook."):
+    for module in pkgutil.walk_packages(ab.__path__, "asymbook."):
         found = doctest.DocTestFinder().find(importlib.import_module(module.name))
         yield from (test for test in found if test.examples)
     text = REFERENCE.replace("```", "\n")  # a fence ends the expected output
@@ -35,7 +35,7 @@ def examples():
 @pytest.mark.filterwarnings("error::asymbook.ShortRunWarning")
 @pytest.mark.parametrize("example", list(examples()), ids=attrgetter("name"))
 def test_example_prints_what_it_says(example, monkeypatch):
-    for module in ("plot", "sliders"):  # a notebook shows a picture, and prints nothing
+    for module in ("plot", "notebook.sliders"):  # a notebook shows a picture
         monkeypatch.setattr(f"asymbook.{module}.display", lambda *_, **__: None)
     example.globs = {
         "ab": ab,

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
@@ -10,24 +11,34 @@ import pytest
 import asymbook as ab
 
 PACKAGE = Path(ab.__file__).parent
-THEORY = {"steady", "boundaries", "effective", "_agent", "_sampling"}
-SIMULATION = {"dynamics", "sweeps", "constrained", "_game", "_online", "_batch"}
-FINITE = {"market", "measurement", "optimum"}
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def imported_by(module):
-    source = (PACKAGE / f"{module}.py").read_text(encoding="utf-8")
-    words = set()
-    for node in ast.walk(ast.parse(source)):  # imports inside functions count too
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            origin = getattr(node, "module", None) or ""
+def folder(name):
+    return {module for module in MODULES if module.startswith(f"asymbook.{name}.")}
+
+
+THEORY, FINITE = folder("theory"), folder("simulation") | {"asymbook.market"}
+OPTIMUM = "asymbook.simulation.optimum"
+GAMES = {f"asymbook.simulation.{name}" for name in ("sweeps", "constrained")}
+
+
+def imported_by(module, source=None):
+    """A name that is no module, or an old path, counts as the whole package."""
+    package, found = module.rpartition(".")[0], set()
+    tree = ast.parse(source or MODULES[module].read_text(encoding="utf-8"))
+    for node in ast.walk(tree):  # imports inside functions count too
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            origin = resolve_name("." * node.level + (node.module or ""), package)
             for alias in node.names:
-                path = f"{origin}.{alias.name}".strip(".").split(".")
-                if path[0] == "asymbook":  # reaches everything
-                    words.add("__init__")
-                elif getattr(node, "level", 0):
-                    words.add(path[0])
-    return {word if (PACKAGE / f"{word}.py").exists() else "__init__" for word in words}
+                found.add(origin if origin in MODULES else f"{origin}.{alias.name}")
+    ours = {name for name in found if name.split(".")[0] == "asymbook"}
+    return {name if name in MODULES else "asymbook.__init__" for name in ours}
 
 
 def reached_from(modules):
@@ -35,21 +46,35 @@ def reached_from(modules):
     return reached if reached == modules else reached_from(reached)
 
 
-def test_the_search_follows_imports_through_other_modules():
-    assert {"market", "_checks", "_online"} <= reached_from({"sweeps"})
-    assert reached_from({"steady", "effective"}) >= THEORY
+@pytest.mark.parametrize(
+    "planted",
+    [
+        "from ..simulation import sweeps",
+        "from ..market import Market",
+        "from .. import run_batch",
+        "from ..dynamics import run_batch",
+        "def late():\n    import asymbook",
+    ],
+)
+def test_the_search_finds_a_planted_import(planted):
+    assert reached_from(imported_by("asymbook.theory.steady", planted)) & FINITE
 
 
 def test_theory_never_imports_a_finite_market():
-    assert reached_from(THEORY) & (SIMULATION | FINITE) == set()
+    assert len(THEORY) > 4 and reached_from(THEORY) & FINITE == set()
 
 
-def test_simulation_never_imports_theory_or_the_exact_solution():
-    assert reached_from(SIMULATION) & (THEORY | {"optimum"}) == set()
+def test_simulation_never_imports_theory():
+    assert len(FINITE) > 4 and reached_from(FINITE) & THEORY == set()
 
 
-def test_the_exact_solution_imports_neither():
-    assert reached_from({"optimum"}) & (THEORY | SIMULATION) == set()
+def test_what_they_share_imports_neither():
+    assert reached_from(folder("_support")) == folder("_support")
+
+
+def test_the_games_and_the_exact_solution_never_import_each_other():
+    assert OPTIMUM not in reached_from(GAMES)
+    assert "asymbook.simulation.game" in reached_from(GAMES) - reached_from({OPTIMUM})
 
 
 def test_numerical_work_loads_no_plotting_widgets_or_sphinx():
@@ -61,7 +86,7 @@ print(*sys.modules)
 """
     output = subprocess.check_output([sys.executable, "-c", script], encoding="utf-8")
     loaded = set(output.split())
-    assert "asymbook.steady" in loaded
+    assert "asymbook.theory.steady" in loaded
     assert loaded & {"matplotlib", "ipywidgets", "IPython", "sphinx", "PIL"} == set()
 
 

@@ -1,0 +1,1 @@
+"""What theory and simulation both need, and which knows about neither."""

@@ -1,0 +1,1 @@
+"""What a notebook shows: sliders, folds, figures as HTML, and the style."""

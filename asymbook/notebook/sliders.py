@@ -1,0 +1,249 @@
+"""Sliders that work twice: live under a kernel, and pre-drawn in the static book."""
+
+import html
+import itertools
+import json
+import math
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+import numpy as np
+from IPython.display import display
+
+from .._support import checks
+from .._support.audience import building_book
+from . import markup
+from .markup import Picture, Words
+
+MAX_FRAMES = 400
+
+
+class Slider:
+    """The stops of one slider.
+
+    Parameters
+    ----------
+    values
+        Two or more numbers or words.
+    label
+        Plain text beside the slider. The default is the argument's name.
+    start
+        The value shown first (for numbers, the nearest one). The default is the first.
+
+    Examples
+    --------
+    >>> ab.Slider([0.5, 1, 2], label="states per agent, α", start=1).labels
+    ['0.5', '1', '2']
+    """
+
+    def __init__(
+        self, values: Iterable[Any], *, label: str | None = None, start: Any = None
+    ) -> None:
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise TypeError(f"a slider's values must be a list, got {values!r}")
+        self.values = [v.item() if isinstance(v, np.generic) else v for v in values]
+        if len(self.values) < 2:
+            raise ValueError(f"a slider needs at least two values, got {self.values}")
+        self.labels = _labels(self.values)
+        self.label = None if label is None else markup.text("label", label)
+        self._start = 0 if start is None else self._position(start)
+
+    def _position(self, start: Any) -> int:
+        if start in self.values:
+            return self.values.index(start)
+        if isinstance(start, str) or any(isinstance(v, str) for v in self.values):
+            raise ValueError(f"start must be one of {self.values}, got {start!r}")
+        return int(np.argmin(abs(np.array(self.values) - checks.real("start", start))))
+
+
+def _labels(values: list[Any]) -> list[str]:
+    """The shortest labels, of three digits or more, that tell the values apart."""
+
+    def label(value: Any, digits: int) -> str:
+        if isinstance(value, str | int):
+            return str(value)
+        number = checks.real("a slider's value", value)
+        return np.format_float_positional(number, digits, fractional=False, trim="-")
+
+    for digits in range(3, 16):
+        labels = [label(value, digits) for value in values]
+        if len(set(labels)) == len(labels):
+            return labels
+    raise ValueError(f"a slider's values must all differ, got {values}")
+
+
+def explore(
+    draw: Callable[..., Any],
+    *,
+    caption: str | None = None,
+    alt: str | None = None,
+    **sliders: Slider | Iterable[Any],
+) -> None:
+    """Show a figure that follows one or two sliders.
+
+    Under a kernel the sliders are ipywidgets, and each move calls ``draw``. While the
+    book is built, every frame is drawn and stored in the page, so an error at any
+    value stops the build.
+
+    Parameters
+    ----------
+    draw
+        Takes each slider's value by keyword, and returns the panel or panels that it
+        drew. Keep the axis limits fixed: the margins of the first frame are reused.
+        Updating and returning the same panels is faster than making new ones.
+    caption, alt
+        As in `plot.show`. The default names the sliders.
+    sliders
+        For each argument of ``draw``, a `Slider` or just a list of values.
+
+    Examples
+    --------
+    >>> def draw(lam):
+    ...     ax = ab.plot.panel(xlabel="α", ylabel="q", ylim=(0, 5))
+    ...     alphas = np.linspace(0.1, 3, 30)
+    ...     ax.plot(alphas, [ab.steady_state(a, lam=lam).q for a in alphas])
+    ...     return ax
+    >>> ab.explore(draw, lam=[0.5, 1, 2], caption="q against α.", alt="A peaked curve.")
+    """
+    if not callable(draw):
+        raise TypeError(f"draw must be a function, got {type(draw).__name__}")
+    if len(sliders) not in (1, 2):
+        raise ValueError(f"explore takes one or two sliders, got {len(sliders)}")
+    film = _Film(draw, {name: _slider(name, given) for name, given in sliders.items()})
+    default = f"A figure that changes with {' and '.join(film.names)}."
+    words = Words.checked(
+        default if caption is None else caption, default if alt is None else alt
+    )
+    if building_book():
+        display({"text/html": _static(film, words), "text/plain": words.alt}, raw=True)
+    else:
+        display(_live(film, words))
+
+
+def _slider(name: str, given: Slider | Iterable[Any]) -> Slider:
+    try:
+        return given if isinstance(given, Slider) else Slider(given)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{name}: {error}") from None
+
+
+class _Film:
+    """Draws the frame at given slider positions, with the margins of the first."""
+
+    def __init__(self, draw: Callable[..., Any], sliders: dict[str, Slider]) -> None:
+        self.draw, self.keywords = draw, list(sliders)
+        self.sliders = list(sliders.values())
+        self.names = [slider.label or name for name, slider in sliders.items()]
+        self.start = tuple(slider._start for slider in self.sliders)
+        self.margins: list[list[Any]] = []
+
+    def frame(self, position: Sequence[int]) -> list[Picture]:
+        chosen = zip(self.keywords, self.sliders, position, strict=True)
+        values = {keyword: slider.values[index] for keyword, slider, index in chosen}
+        try:
+            return self._pictures(markup.figures_of(self.draw(**values)))
+        except Exception as error:
+            error.add_note(f"while drawing the frame for {values}")
+            raise
+
+    def _pictures(self, figures: list[Any]) -> list[Picture]:
+        if self.margins:
+            if len(figures) != len(self.margins):
+                raise ValueError("draw must return the same number of panels each time")
+            for figure, boxes in zip(figures, self.margins, strict=True):
+                if len(figure.axes) == len(boxes):
+                    figure.set_layout_engine("none")
+                    for ax, box in zip(figure.axes, boxes, strict=True):
+                        ax.set_position(box)
+        pictures = [markup.render(figure) for figure in figures]
+        self.margins = self.margins or [
+            [ax.get_position(original=True) for ax in figure.axes] for figure in figures
+        ]
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            for figure in figures:
+                pyplot.close(figure)  # or the notebook would show every frame again
+        return pictures
+
+
+def _static(film: _Film, words: Words) -> str:
+    sizes = [len(slider.values) for slider in film.sliders]
+    if math.prod(sizes) > MAX_FRAMES:
+        raise ValueError(
+            f"these sliders need {math.prod(sizes)} frames; a page takes at most "
+            f"{MAX_FRAMES}. Give them fewer values."
+        )
+    first = film.frame(film.start)
+    stored: dict[str, int] = {}  # a panel that does not change is stored once
+    frames = [
+        [
+            stored.setdefault(picture.address, len(stored))
+            for picture in (first if position == film.start else film.frame(position))
+        ]
+        for position in itertools.product(*map(range, sizes))
+    ]
+    controls = "".join(
+        f'<label class="ab-slider"><span>{html.escape(name)}</span> '
+        f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{start}" '
+        f'aria-label="{html.escape(name)}" autocomplete="off" disabled> '
+        f'<span class="ab-value">{html.escape(slider.labels[start])}</span></label>'
+        for name, slider, start in zip(
+            film.names, film.sliders, film.start, strict=True
+        )
+    )
+    labels = [slider.labels for slider in film.sliders]
+    data = json.dumps({"labels": labels, "frames": frames, "pictures": list(stored)})
+    data = data.replace("<", r"\u003c")  # so that no label can end the script
+    code = Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
+    script = f'<script type="application/json">{data}</script><script>{code}</script>'
+    return markup.figure_html(first, words, controls, script)
+
+
+def _live(film: _Film, words: Words) -> ipywidgets.Widget:
+    # Drawn outside any widget callback, so that an error here stops the cell.
+    images = [
+        ipywidgets.Image(
+            value=picture.webp,
+            format="webp",
+            layout={"width": f"{picture.width}px", "max_width": "100%"},
+        )
+        for picture in film.frame(film.start)
+    ]
+    controls = [
+        ipywidgets.SelectionSlider(
+            options=slider.labels,
+            index=start,
+            description=name,
+            continuous_update=False,
+            style={"description_width": "initial"},
+            layout={"width": "32em", "max_width": "95%"},
+        )
+        for name, slider, start in zip(
+            film.names, film.sliders, film.start, strict=True
+        )
+    ]
+    problem = ipywidgets.HTML()
+
+    def redraw(change: Any) -> None:
+        try:
+            pictures = film.frame([control.index for control in controls])
+        except Exception:
+            # JupyterLab would hide the error in its log, and leave a stale picture.
+            problem.value = f"<pre>{html.escape(traceback.format_exc())}</pre>"
+            raise
+        problem.value = ""
+        for image, picture in zip(images, pictures, strict=True):
+            image.value = picture.webp
+
+    for control in controls:
+        control.observe(redraw, names="index")
+    row = ipywidgets.Box(
+        images, layout={"flex_flow": "row wrap", "align_items": "center"}
+    )
+    # An Image has no alt text, and a tooltip on one breaks it in JupyterLab.
+    alt = f'<span role="img" aria-label="{html.escape(words.alt)}"></span>'
+    caption = ipywidgets.HTMLMath(alt + words.caption_html())
+    return ipywidgets.VBox([*controls, problem, row, caption])

@@ -1,0 +1,131 @@
+"""The dynamics of N agents that the effective agent describes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support import checks
+from .._support.audience import progress_bar
+from .._support.checks import Floats
+from .._support.result import Result
+from .._support.shift import shift_to_mean
+from ..market import Market, checked_market, learning_rates, starting_propensities
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ConstrainedRun(Result):
+    """The history of one market. Index 0 is the start.
+
+    Attributes
+    ----------
+    Q
+        Shape (steps + 1, steps + 1). The mean over agents of y(t) y(s).
+    d
+        The same shape. N times the mean over states of [R − p(t)] [R − p(s)].
+    varphi
+        Shape (steps,). The constraint field φ̂(t): the step from t to t + 1 lowers
+        every propensity by ``varphi[t] / 2``.
+    propensities
+        Shape (steps + 1, 2, N), row 0 for signal +1. ``propensities[0]`` is the start
+        after its own shift, which is not part of ``varphi``.
+    """
+
+    Q: Floats
+    d: Floats
+    varphi: Floats
+    propensities: Floats
+
+
+def run_constrained(
+    market: Market,
+    *,
+    eta: float = 0.0,
+    gamma: ArrayLike = 1.0,
+    u0: ArrayLike = 0.0,
+    steps: int = 100,
+    field: ArrayLike | None = None,
+) -> ConstrainedRun:
+    """Batch learning on the fast clock, with the mean investment held fixed.
+
+    With z = [u]₊, one step is ::
+
+        u_iσ(t+1) = u_iσ(t) + σ (Γ/2) Σ_ω k_i^ω [R^ω − p^ω(t)]
+                    − (Γηα/2) z_iσ(t) − φ̂(t)/2 + h_iσ(t).
+
+    The number φ̂(t) keeps the mean of z equal to R̄, the mean of ``market.returns``,
+    and the start is shifted likewise. As N grows, Q, d and φ̂ approach those of
+    `effective_agent`. For small Γ, one step stands for Ω steps of `run_batch`.
+
+    Parameters
+    ----------
+    market
+        The signals and the returns, whose mean must be positive.
+    eta
+        η ≥ 0, how far agents allow for their own impact on the price.
+    gamma
+        The learning rate Γ, or one for each agent. Each agent's shifts are then in
+        proportion to its rate, and ``varphi`` is that felt at the mean rate.
+    u0
+        The bias in u_iσ(0) = σ u0, or all starting propensities, shape (2, N).
+    steps
+        How many steps to take.
+    field
+        The kicks h_iσ(t), shape (steps, 2, N). A small kick h_iσ(s) = σ θ_i / 2 moves
+        y_i(t) by G(t, s) θ_i on average, if the signs of the θ_i are random.
+
+    Examples
+    --------
+    >>> market = ab.Market([[1, 1], [1, -1]], [1.2, 0.8])
+    >>> ab.run_constrained(market, steps=2).propensities[:, 0, 1]
+    array([1. , 1.2, 1.3])
+    """
+    market = checked_market(market)
+    agents, states = market.n_agents, market.n_states
+    eta, steps = checks.non_negative("eta", eta), checks.count("steps", steps)
+    rates = learning_rates(market, gamma)
+    u = starting_propensities(market, u0)
+    rbar = float(market.returns.mean())
+    if rbar <= 0:
+        raise ValueError(f"market.returns must have a positive mean, got {rbar:g}")
+    per_step = (3 if field is None else 5) * agents + states + 2 * (steps + 1.0)
+    checks.fits_in_memory(
+        f"A run with agents={agents} and steps={steps}", 8 * (steps + 1.0) * per_step
+    )
+    kicks = None if field is None else checks.array("field", field)
+    if kicks is not None and kicks.shape != (steps, 2, agents):
+        raise ValueError(
+            f"field must have shape ({steps}, 2, {agents}), got shape {kicks.shape}"
+        )
+
+    weights = rates / np.sum(rates / agents)  # dividing first cannot overflow
+    sigma = np.array([[1.0], [-1.0]])
+    propensities = np.empty((steps + 1, 2, agents))
+    y, excess = np.empty((steps + 1, agents)), np.empty((steps + 1, states))
+    shifts = np.empty(steps + 1)
+    with progress_bar(steps, "step") as bar, np.errstate(all="ignore"):
+        for t in range(steps + 1):
+            try:
+                shifts[t] = shift_to_mean(u, rbar, weights)
+            except FloatingPointError:
+                raise ValueError(
+                    f"At step {t} the propensities are too large to keep the mean "
+                    f"investment at {rbar:g}. Use a smaller gamma, eta, u0 or field."
+                ) from None
+            propensities[t] = u
+            z = np.maximum(u, 0)
+            y[t] = (z[0] - z[1]) / 2
+            excess[t] = market.returns - rbar - market.signals @ y[t] / agents
+            if t == steps:
+                break
+            gain = sigma * (excess[t] @ market.signals)
+            u += rates / 2 * (gain - eta * market.alpha * z)
+            if kicks is not None:
+                u += kicks[t]
+            bar.update()
+    return ConstrainedRun(
+        Q=y @ y.T / agents,
+        d=excess @ excess.T / market.alpha,
+        varphi=-2 * shifts[1:],
+        propensities=propensities,
+    )

@@ -1,0 +1,1 @@
+"""The infinite market. Nothing here imports a finite market or a simulation."""

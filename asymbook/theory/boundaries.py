@@ -1,0 +1,83 @@
+"""Where one phase ends and the next begins."""
+
+from dataclasses import dataclass
+from math import pi, sqrt
+
+from .._support import checks
+from .._support.result import Result
+from .settled_agent import excess, root, tail
+
+
+def _ratio(lam: float, rbar: float) -> float:
+    ratio = checks.positive("lam", lam) / checks.positive("rbar", rbar)
+    if not 1e-100 < ratio < 1e100:
+        raise ValueError(f"lam/rbar must lie between 1e-100 and 1e100, got {ratio:g}")
+    return ratio
+
+
+def alpha_star(lam: float = 1.0, rbar: float = 1.0) -> float:
+    """α* = 1 + (2/π)(λ/R̄)², the border of the 1+0 phase and the 2-phase at η = 0.
+
+    Examples
+    --------
+    >>> round(ab.alpha_star(lam=1.0), 4)
+    1.6366
+    """
+    return 1 + 2 / pi * _ratio(lam, rbar) ** 2
+
+
+def alpha_c(lam: float = 1.0, rbar: float = 1.0) -> float:
+    """The α below which the market at η = 0 is efficient and non-ergodic.
+
+    There χ diverges and α_c = 1 - φ0 = P(abs(ζ) > t) for a standard Gaussian ζ, where
+    t solves t = 2 (λ/R̄)² ⟨[ζ - t]₊⟩.
+
+    Examples
+    --------
+    >>> round(ab.alpha_c(lam=1.0), 4)
+    0.6626
+    """
+    ratio = _ratio(lam, rbar)
+    return 2 * tail(root(lambda t: 2 * ratio**2 * excess(t)[0] - t, 0.0, 35.0))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Pocket(Result):
+    """The range of α in which some agents never trade although η > 0.
+
+    Attributes
+    ----------
+    lower, upper
+        Its two ends.
+
+    Examples
+    --------
+    >>> ends = ab.pocket(0.01)
+    >>> [ab.steady_state(f * ends.upper, eta=0.01).phase for f in (0.99, 1.01)]
+    ['1+0', '1+2']
+    """
+
+    lower: float
+    upper: float
+
+
+def pocket(eta: float, *, lam: float = 1.0, rbar: float = 1.0) -> Pocket | None:
+    """The 1+0 pocket at η > 0, or None if every α is in the 1+2 phase.
+
+    Its ends solve (1 + 2η)α - (√α* + 1/√α*)√α + 1 = 0, which has two roots when
+    η < (α* - 1)²/(8α*).
+
+    Examples
+    --------
+    >>> ends = ab.pocket(0.05, lam=2.0)
+    >>> round(ends.lower, 3), round(ends.upper, 3)
+    (0.307, 2.692)
+    >>> ab.pocket(0.05, lam=1.0) is None
+    True
+    """
+    eta, star = checks.positive("eta", eta), alpha_star(lam, rbar)
+    discriminant = (star - 1) * (1 - 1 / star) - 8 * eta
+    if discriminant <= 0:
+        return None
+    total = sqrt(star) + 1 / sqrt(star) + sqrt(discriminant)
+    return Pocket(lower=(2 / total) ** 2, upper=(total / (2 + 4 * eta)) ** 2)

@@ -1,0 +1,178 @@
+"""`explore`, both as it goes into the static book and as it runs under a kernel."""
+
+import base64
+import io
+import json
+from math import nan
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+from PIL import Image
+
+import asymbook as ab
+from asymbook._support.audience import BUILD_VARIABLE
+from asymbook.notebook import sliders
+
+AWKWARD = """</script><b>"a" & b</b>"""
+
+
+@pytest.fixture
+def explore(monkeypatch):
+    def explore(draw, *, static, **arguments):
+        shown = []
+        monkeypatch.setenv(BUILD_VARIABLE, "1" if static else "")
+        monkeypatch.setattr(sliders, "display", lambda what, **_: shown.append(what))
+        ab.explore(draw, **arguments)
+        (result,) = shown
+        return BeautifulSoup(result["text/html"], "html.parser") if static else result
+
+    return explore
+
+
+def swatch(red=0, green=0):
+    """A panel whose colour tells which values drew it."""
+    ax = ab.plot.panel(width=0.5, height=0.5, xticks=[], yticks=[])
+    ax.set_facecolor((red / 255, green / 255, 0))
+    return ax
+
+
+def values_in(webp):
+    if isinstance(webp, str):
+        webp = base64.b64decode(webp.split(",")[1])
+    picture = Image.open(io.BytesIO(webp))
+    return picture.getpixel((picture.width // 2, picture.height // 2))[:2]
+
+
+def stored(page):
+    return json.loads(page.find("script", type="application/json").string)
+
+
+def fails_at_three(red):
+    return swatch(red=6 // (3 - red))
+
+
+def test_static_page_stores_every_frame_in_the_order_that_its_script_expects(explore):
+    green = ab.Slider([10, 20, 30], label="how green", start=30)
+    page = explore(swatch, static=True, red=[1, 2], green=green)
+    data = stored(page)
+    frames = [values_in(data["pictures"][index]) for (index,) in data["frames"]]
+    assert frames == [(1, 10), (1, 20), (1, 30), (2, 10), (2, 20), (2, 30)]
+    assert data["labels"] == [["1", "2"], ["10", "20", "30"]]
+    assert values_in(page.img["src"]) == (1, 30)
+    controls = [(i["aria-label"], i["max"], i["value"]) for i in page.find_all("input")]
+    assert controls == [("red", "1", "0"), ("how green", "2", "2")]
+    assert page.find("script", src=True) is None
+
+
+def test_a_panel_that_does_not_change_is_stored_once(explore):
+    page = explore(lambda red: [swatch(), swatch(red)], static=True, red=[1, 2, 3])
+    assert stored(page)["frames"] == [[0, 1], [0, 2], [0, 3]]
+
+
+def test_an_error_at_the_last_value_stops_the_build(explore):
+    with pytest.raises(ZeroDivisionError) as caught:
+        explore(fails_at_three, static=True, red=[1, 2, 3])
+    assert "{'red': 3}" in caught.value.__notes__[0]
+
+
+def test_static_text_stays_text(explore):
+    word = ab.Slider([AWKWARD, "plain"], label=AWKWARD)
+    page = explore(
+        lambda word: swatch(), static=True, word=word, caption=AWKWARD, alt=AWKWARD
+    )
+    assert page.b is None
+    assert stored(page)["labels"] == [[AWKWARD, "plain"]]
+    texts = [part.text for part in page.select("label span, figcaption")]
+    assert {*texts, page.img["alt"], page.input["aria-label"]} == {AWKWARD}
+
+
+def test_margins_stay_fixed_when_labels_grow(explore):
+    drawn = []
+
+    def draw(top):
+        drawn.append(ab.plot.panel(width=2, height=1, yticks=[top]))
+        drawn[-1].figure.set_layout_engine("constrained")
+        return drawn[-1]
+
+    explore(draw, static=True, top=[1, 100_000])
+    assert drawn[0].get_position().bounds == drawn[1].get_position().bounds
+
+
+def test_pyplot_figures_work_and_are_closed(explore):
+    plt.switch_backend("agg")
+    explore(lambda n: plt.subplots(1, 2, figsize=(1, 1))[1], static=True, n=[1, 2])
+    assert plt.get_fignums() == []
+
+
+def test_live_sliders_redraw_the_picture(explore):
+    green = ab.Slider([10, 20, 30], start=20)
+    box = explore(swatch, static=False, red=[1, 2], green=green, caption=AWKWARD)
+    red, green, _, row, caption = box.children
+    (image,) = row.children
+    assert values_in(image.value) == (1, 20)
+    red.index, green.index = 1, 2
+    assert values_in(image.value) == (2, 30)
+    assert BeautifulSoup(caption.value, "html.parser").text == AWKWARD
+
+
+def test_a_live_error_is_shown_beside_the_slider_until_it_is_gone(explore):
+    slider, problem, *_ = explore(fails_at_three, static=False, red=[1, 2, 3]).children
+    with pytest.raises(ZeroDivisionError):
+        slider.index = 2
+    assert "ZeroDivisionError" in problem.value
+    slider.index = 1
+    assert problem.value == ""
+
+
+def test_a_live_error_in_the_first_frame_stops_the_cell(explore):
+    with pytest.raises(ZeroDivisionError):
+        explore(fails_at_three, static=False, red=[3, 2])
+
+
+@pytest.mark.parametrize(
+    ("values", "labels"),
+    [
+        (range(3), ["0", "1", "2"]),
+        (np.linspace(0.1, 0.3, 3), ["0.1", "0.2", "0.3"]),
+        (np.array([10, 12_345]), ["10", "12345"]),
+        ((1 / n for n in (3, 7)), ["0.333", "0.143"]),
+        ([1.0001, 1.0002], ["1.0001", "1.0002"]),
+        (("online", "batch"), ["online", "batch"]),
+    ],
+)
+def test_labels_are_short_and_distinct(values, labels):
+    assert ab.Slider(values).labels == labels
+
+
+def test_a_slider_starts_at_the_nearest_value(explore):
+    red = ab.Slider(np.array([10, 20, 30]), start=22.5)
+    assert values_in(explore(swatch, static=True, red=red).img["src"]) == (20, 0)
+
+
+@pytest.mark.parametrize(
+    ("draw", "arguments", "message"),
+    [
+        (None, {"red": [1, 2]}, "draw must be a function"),
+        (swatch, {}, "one or two sliders, got 0"),
+        (swatch, dict.fromkeys("abc", (1, 2)), "one or two sliders, got 3"),
+        (swatch, {"red": 1.5}, "red: .* must be a list, got 1.5"),
+        (swatch, {"red": [1]}, "red: .* at least two values"),
+        (swatch, {"red": [1, 1]}, "red: .* must all differ"),
+        (swatch, {"red": [1, nan]}, "red: .* must be finite"),
+        (swatch, {"blue": [1, 2]}, "unexpected keyword argument 'blue'"),
+        (swatch, {"red": [1, 2], "alt": ""}, "alt must not be empty"),
+        (swatch, {"red": range(30), "green": range(30)}, "900 frames"),
+        (lambda n: None, {"n": [1, 2]}, "must return what it drew"),
+        (lambda n: ab.plot.panels(n, width=1), {"n": [1, 2]}, "same number of panels"),
+    ],
+)
+def test_mistakes_are_named(explore, draw, arguments, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        explore(draw, static=True, **arguments)
+
+
+def test_a_start_that_is_not_on_the_slider_is_refused():
+    with pytest.raises(ValueError, match="start must be one of"):
+        ab.Slider(["online", "batch"], start="both")
