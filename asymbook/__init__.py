@@ -5,6 +5,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from ._support import old_paths as _old_paths
+from ._support.audience import progress
 from .market import Market
 from .simulation.constrained import ConstrainedRun, run_constrained
 from .simulation.dynamics import run_batch, run_online
@@ -40,6 +41,7 @@ __all__ = [
     "explore",
     "folded",
     "pocket",
+    "progress",
     "run_batch",
     "run_constrained",
     "run_online",

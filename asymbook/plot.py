@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import matplotlib.style
+import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 from matplotlib.axes import Axes
@@ -18,7 +18,8 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from ._support import checks
-from .notebook import markup
+from ._support.audience import in_notebook
+from .notebook import figures, markup
 from .theory.boundaries import alpha_c, alpha_star, pocket
 
 __all__ = [
@@ -44,7 +45,9 @@ MARKERS = ("o", "s", "D", "^", "v", "P")
 
 
 def use_style() -> None:
-    """Set Matplotlib's defaults to the book's.
+    """Set Matplotlib's defaults to the book's colours and type.
+
+    Sizes and layout stay Matplotlib's own, so pyplot works as in any notebook.
 
     Examples
     --------
@@ -52,12 +55,19 @@ def use_style() -> None:
     >>> ab.plot.panel().spines["top"].get_visible()
     False
     """
-    mpl.style.use(Path(__file__).parent / "notebook" / "book.mplstyle")
+    if in_notebook():
+        # Start the backend now. Started inside plt.style.context, it would lose its
+        # settings when the block ends, and show no figure after that.
+        plt.draw_if_interactive()
+    plt.style.use(Path(__file__).parent / "notebook" / "book.mplstyle")
     mpl.rcParams["axes.prop_cycle"] = cycler(color=COLORS)
 
 
 def panel(*, width: float = 4.8, height: float = 3.1, **settings: Any) -> Axes:
     """One set of axes. The size is in inches, and ``settings`` go to ``Axes.set``.
+
+    The panel becomes pyplot's current figure, so ``plt.title`` and ``plt.savefig``
+    act on it, and a notebook shows it when the cell ends.
 
     Examples
     --------
@@ -66,7 +76,7 @@ def panel(*, width: float = 4.8, height: float = 3.1, **settings: Any) -> Axes:
     'round'
     """
     size = checks.positive("width", width), checks.positive("height", height)
-    ax = Figure(figsize=size).add_subplot()
+    ax = figures.new_panel(size).add_subplot()
     ax.set(**settings)
     return ax
 
@@ -88,11 +98,17 @@ def panels(
     ]
 
 
-def show(*axes: Axes, caption: str, alt: str) -> None:
-    """Display panels as one figure in a notebook.
+def show(
+    *axes: Axes | Figure, caption: str | None = None, alt: str | None = None
+) -> None:
+    """Display axes or figures side by side, as one figure in a notebook.
+
+    With none given, it shows all that are open. Like ``plt.show`` it closes them, so
+    call ``plt.savefig`` first, or ``ax.figure.savefig`` at any time.
 
     The caption says what to see, and ``alt`` describes the picture to someone who
-    cannot see it. Both are plain text; the caption may hold TeX between dollar signs.
+    cannot see it. Both are optional plain text; the caption may hold TeX between
+    dollar signs.
 
     Examples
     --------
@@ -101,9 +117,8 @@ def show(*axes: Axes, caption: str, alt: str) -> None:
     >>> ab.plot.show(ax, caption="Investment $z$.", alt="Flat, then rising.")
     """
     words = markup.Words.checked(caption, alt)
-    pictures = [markup.render(figure) for figure in markup.figures_of(axes)]
-    html = markup.figure_html(pictures, words)
-    display({"text/html": html, "text/plain": words.alt}, raw=True)
+    chosen = markup.figures_of(axes or figures.open_figures())
+    display(markup.bundle(chosen, words), raw=True)
 
 
 def theory(

@@ -2,10 +2,22 @@
 
 import os
 import sys
+import threading
+import time
+import uuid
+from collections.abc import Iterable, Iterator, Sized
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
 BUILD_VARIABLE = "ASYMBOOK_STATIC"
+DELAY, INTERVAL = 0.5, 0.2  # seconds before a bar appears, and between redraws
+
+Item = TypeVar("Item")
+
+# While a fold captures the notebook's output, the publisher that it replaced.
+publishers_outside_folds: list[Any] = []
 
 
 def building_book() -> bool:
@@ -18,15 +30,126 @@ def in_notebook() -> bool:
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
-def progress_bar(total: int, unit: str) -> tqdm:
+def progress(iterable: Iterable[Item]) -> Iterator[Item]:
+    """Go through ``iterable``, with a progress bar if that takes over half a second.
+
+    The bar shows in a notebook or a terminal, also from inside `folded`, and goes
+    when the loop ends. Loops and simulations inside the loop share its one bar.
+
+    Examples
+    --------
+    >>> [ab.Market.draw(n, rng=0).signals.shape[1] for n in ab.progress([10, 20])]
+    [10, 20]
+    """
+    if not isinstance(iterable, Iterable):
+        raise TypeError(
+            f"progress needs something to loop over, such as range(10), "
+            f"got {iterable!r}"
+        )
+    return _counted(iterable, len(iterable) if isinstance(iterable, Sized) else None)
+
+
+def _counted(items: Iterable[Item], total: int | None) -> Iterator[Item]:
+    with progress_bar(total, "") as bar:
+        for item in items:
+            yield item
+            bar.update()
+
+
+class _TerminalLine:
+    def __init__(self) -> None:
+        self.width = 0
+
+    def write(self, text: str) -> None:
+        if text or self.width:
+            print(text.ljust(self.width), end="\r", file=sys.stderr, flush=True)
+        self.width = len(text)
+
+
+class _NotebookLine:
+    """An output of its own, so that what a loop prints is never mixed with it."""
+
+    def __init__(self, shell: Any) -> None:
+        self.publisher = [*publishers_outside_folds, shell.display_pub][0]
+        self.address: dict[str, str] = {}
+
+    def write(self, text: str) -> None:
+        if text and not self.address:
+            # Born empty: an Output widget ignores updates, and would keep the text.
+            self.address = {"display_id": uuid.uuid4().hex}
+            self.publisher.publish({}, transient=self.address)
+        if self.address:
+            data = {"text/plain": text} if text else {}
+            self.publisher.publish(data, transient=self.address, update=True)
+
+
+class Bar:
+    """Counts work. The outermost bar owns the line, and the next adds its count."""
+
+    _running: list["Bar"] = []
+    _lock = threading.RLock()
+
+    def __init__(self, total: int | None, unit: str) -> None:
+        self.total, self.unit, self.done = total, unit, 0
+        self._line: _TerminalLine | _NotebookLine | None = None
+        self._began = time.monotonic()
+        self._due = self._began + DELAY
+
+    def update(self, count: int = 1) -> None:
+        self.done += count
+        with self._lock:
+            if self._running:
+                self._running[0]._draw()
+
+    def _draw(self) -> None:
+        now = time.monotonic()
+        if self._line is None or now < self._due:
+            return
+        self._due = now + INTERVAL
+        text = f"{self._count()}, {tqdm.format_interval(now - self._began)}"
+        if self.total:
+            meter = "{percentage:3.0f}%|{bar:20}| "
+            text = tqdm.format_meter(self.done, self.total, 0, bar_format=meter) + text
+        inner = [f" ({bar._count()})" for bar in self._running[1:2]]
+        self._line.write("".join([text, *inner]))
+
+    def _count(self) -> str:
+        count = f"{self.done}/{self.total}" if self.total else f"{self.done} done"
+        return f"{count} {self.unit}s" if self.unit else count
+
+    def open(self, line: _TerminalLine | _NotebookLine) -> None:
+        with self._lock:
+            self._line = line
+            self._running.append(self)
+
+    def close(self) -> None:
+        with self._lock:
+            if self._line is not None:
+                line, self._line = self._line, None
+                self._running.remove(self)
+                line.write("")
+
+
+def _close_bars() -> None:
+    """A loop that failed stays open for as long as its traceback is kept."""
+    for bar in Bar._running[:]:
+        bar.close()
+
+
+@contextmanager
+def progress_bar(total: int | None, unit: str) -> Iterator[Bar]:
     """A bar that appears after half a second, and only if someone can see it."""
-    terminal = sys.stderr is not None and sys.stderr.isatty()
-    notebook = in_notebook()
-    return tqdm(
-        total=total,
-        unit=unit,
-        delay=0.5,
-        leave=False,
-        disable=building_book() or not (terminal or notebook),
-        file=sys.stdout if notebook else sys.stderr,  # stderr would leave a red box
-    )
+    bar = Bar(total, unit)
+    if building_book():
+        pass
+    elif in_notebook():
+        shell = sys.modules["IPython"].get_ipython()
+        if _close_bars not in shell.events.callbacks["post_execute"]:
+            shell.events.register("post_execute", _close_bars)
+        bar.open(_NotebookLine(shell))
+    elif sys.stderr is not None and sys.stderr.isatty():
+        bar.open(_TerminalLine())
+    try:
+        yield bar
+    finally:
+        bar.close()

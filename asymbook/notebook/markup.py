@@ -1,29 +1,19 @@
 """Turn Matplotlib figures into HTML that needs no style sheet and no network."""
 
-import base64
 import html
-import io
 import re
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.figure import Figure, SubFigure
 
-CSS_PIXELS_PER_INCH = 100
+from . import tex
+from .drawing import Picture, render
+
 ROW = "display:flex;flex-wrap:wrap;justify-content:center;align-items:center;gap:4px"
-
-
-class Picture(NamedTuple):
-    webp: bytes
-    width: int
-    height: int
-
-    @property
-    def address(self) -> str:
-        return "data:image/webp;base64," + base64.b64encode(self.webp).decode("ascii")
 
 
 class Words(NamedTuple):
@@ -31,10 +21,15 @@ class Words(NamedTuple):
     alt: str
 
     @classmethod
-    def checked(cls, caption: str, alt: str) -> "Words":
-        return cls(text("caption", caption), text("alt", alt))
+    def checked(cls, caption: str | None, alt: str | None) -> "Words":
+        caption = "" if caption is None else text("caption", caption)
+        if alt is None:
+            return cls(caption, tex.spelt_out(caption) or "A figure.")
+        return cls(caption, text("alt", alt))
 
     def caption_html(self) -> str:
+        if "google.colab" in sys.modules:  # which typesets nothing in an output
+            return html.escape(tex.spelt_out(self.caption))
         maths = r'<span class="math notranslate">\\(\1\\)</span>'
         return re.sub(r"\$([^$]+)\$", maths, html.escape(self.caption))
 
@@ -65,6 +60,8 @@ def figures_of(drawn: Any) -> list[Figure]:
     figures: list[Figure] = []
     for item in _flattened(drawn):
         figure = item.figure if isinstance(item, Axes) else item
+        if isinstance(figure, SubFigure):
+            figure = figure.figure
         if not isinstance(figure, Figure):
             raise TypeError(
                 f"expected Matplotlib axes or figures, got {type(item).__name__}. "
@@ -77,14 +74,14 @@ def figures_of(drawn: Any) -> list[Figure]:
     return figures
 
 
-def render(figure: Figure) -> Picture:
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-    buffer = io.BytesIO()
-    pixels.convert("RGB").save(buffer, "webp", lossless=True, method=1, quality=50)
-    width, height = figure.get_size_inches() * CSS_PIXELS_PER_INCH
-    return Picture(buffer.getvalue(), round(width), round(height))
+def bundle(figures: Sequence[Figure], words: Words) -> dict[str, str]:
+    """The figures as one output. They are closed, or pyplot would show them again."""
+    try:
+        pictures = [render(figure) for figure in figures]
+    finally:
+        for figure in figures:
+            plt.close(figure)
+    return {"text/html": figure_html(pictures, words), "text/plain": words.alt}
 
 
 def figure_html(
@@ -96,8 +93,9 @@ def figure_html(
         f'alt="{html.escape(words.alt_of_panel(index, len(pictures)))}">'
         for index, picture in enumerate(pictures)
     )
+    caption = words.caption and f"<figcaption>{words.caption_html()}</figcaption>"
     return (
         f'<figure class="ab-figure">{controls}'
         f'<div class="ab-panels" style="{ROW}">{images}</div>{script}'
-        f"<figcaption>{words.caption_html()}</figcaption></figure>"
+        f"{caption}</figure>"
     )

@@ -1,25 +1,32 @@
 """Sliders that work twice: live under a kernel, and pre-drawn in the static book."""
 
+import hashlib
 import html
 import itertools
 import json
 import math
-import sys
 import traceback
+import uuid
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import ipywidgets
+import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 
 from .._support import checks
 from .._support.audience import building_book
 from . import markup
-from .markup import Picture, Words
+from .drawing import Picture, render
+from .figures import open_figures
+from .markup import Words
 
 MAX_FRAMES = 400
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+# Keeps a live widget from hiding the same picture in another open notebook.
+_THIS_KERNEL = uuid.uuid4().hex
 
 
 class Slider:
@@ -85,15 +92,16 @@ def explore(
 ) -> None:
     """Show a figure that follows one or two sliders.
 
-    Under a kernel the sliders are ipywidgets, and each move calls ``draw``. While the
-    book is built, every frame is drawn and stored in the page, so an error at any
-    value stops the build.
+    Under a kernel the sliders are ipywidgets, and each move calls ``draw``; a saved
+    notebook keeps the first picture. While the book is built, every frame is drawn
+    and stored in the page, so an error at any value stops the build.
 
     Parameters
     ----------
     draw
         Takes each slider's value by keyword, and returns the panel or panels that it
-        drew. Keep the axis limits fixed: the margins of the first frame are reused.
+        drew, or nothing if it drew with pyplot. Keep the axis limits fixed: the
+        margins of the first frame are reused.
         Updating and returning the same panels is faster than making new ones.
     caption, alt
         As in `plot.show`. The default names the sliders.
@@ -121,7 +129,13 @@ def explore(
     if building_book():
         display({"text/html": _static(film, words), "text/plain": words.alt}, raw=True)
     else:
-        display(_live(film, words))
+        # Drawn outside any widget callback, so that an error here stops the cell.
+        first = film.frame(film.start)
+        still, hide_still = _still(film, first, words)
+        widget = _live(film, first, words, hide_still)
+        view = {"model_id": widget.model_id, "version_major": 2, "version_minor": 0}
+        display({WIDGET_VIEW: view, "text/plain": ""}, raw=True)
+        display({"text/html": still, "text/plain": words.alt}, raw=True)
 
 
 def _slider(name: str, given: Slider | Iterable[Any]) -> Slider:
@@ -144,11 +158,19 @@ class _Film:
     def frame(self, position: Sequence[int]) -> list[Picture]:
         chosen = zip(self.keywords, self.sliders, position, strict=True)
         values = {keyword: slider.values[index] for keyword, slider, index in chosen}
+        before, figures = open_figures(), []
         try:
-            return self._pictures(markup.figures_of(self.draw(**values)))
+            drawn = self.draw(**values)
+            opened = [figure for figure in open_figures() if figure not in before]
+            figures = markup.figures_of((opened or None) if drawn is None else drawn)
+            return self._pictures(figures)
         except Exception as error:
             error.add_note(f"while drawing the frame for {values}")
             raise
+        finally:
+            for figure in open_figures():
+                if figure in figures or figure not in before:
+                    plt.close(figure)  # or the notebook would show it again
 
     def _pictures(self, figures: list[Any]) -> list[Picture]:
         if self.margins:
@@ -159,13 +181,10 @@ class _Film:
                     figure.set_layout_engine("none")
                     for ax, box in zip(figure.axes, boxes, strict=True):
                         ax.set_position(box)
-        pictures = [markup.render(figure) for figure in figures]
+        pictures = [render(figure) for figure in figures]
         self.margins = self.margins or [
             [ax.get_position(original=True) for ax in figure.axes] for figure in figures
         ]
-        if pyplot := sys.modules.get("matplotlib.pyplot"):
-            for figure in figures:
-                pyplot.close(figure)  # or the notebook would show every frame again
         return pictures
 
 
@@ -202,15 +221,38 @@ def _static(film: _Film, words: Words) -> str:
     return markup.figure_html(first, words, controls, script)
 
 
-def _live(film: _Film, words: Words) -> ipywidgets.Widget:
-    # Drawn outside any widget callback, so that an error here stops the cell.
+def _still(film: _Film, first: list[Picture], words: Words) -> tuple[str, str]:
+    """The first frame as plain HTML, and the HTML with which a widget hides it.
+
+    A widget dies with its kernel, so a saved notebook needs an ordinary output too.
+    The style that hides this output is inside the widget, and goes when that does.
+    In turn the output hides JupyterLab's complaint about a dead widget above it.
+    """
+    values = "; ".join(
+        f"{name} = {slider.labels[slider._start]}"
+        for name, slider in zip(film.names, film.sliders, strict=True)
+    )
+    note = f"<p>{html.escape(values)}. <em>Run this cell for the slider.</em></p>"
+    figure = markup.figure_html(first, words, note)
+    name = "ab-" + hashlib.sha256((_THIS_KERNEL + figure).encode()).hexdigest()[:12]
+    dead = ".jp-OutputArea-child:has(+ * .ab-still):not(:has(.ab-live))"
+    return (
+        f'<div class="ab-still {name}"><style>{dead}{{display:none}}</style>'
+        f"{figure}</div>",
+        f'<style class="ab-live">.{name}{{display:none}}</style>',
+    )
+
+
+def _live(
+    film: _Film, first: list[Picture], words: Words, hide_still: str
+) -> ipywidgets.Widget:
     images = [
         ipywidgets.Image(
             value=picture.webp,
             format="webp",
             layout={"width": f"{picture.width}px", "max_width": "100%"},
         )
-        for picture in film.frame(film.start)
+        for picture in first
     ]
     controls = [
         ipywidgets.SelectionSlider(
@@ -245,5 +287,5 @@ def _live(film: _Film, words: Words) -> ipywidgets.Widget:
     )
     # An Image has no alt text, and a tooltip on one breaks it in JupyterLab.
     alt = f'<span role="img" aria-label="{html.escape(words.alt)}"></span>'
-    caption = ipywidgets.HTMLMath(alt + words.caption_html())
+    caption = ipywidgets.HTMLMath(hide_still + alt + words.caption_html())
     return ipywidgets.VBox([*controls, problem, row, caption])

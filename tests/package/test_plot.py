@@ -2,8 +2,12 @@
 
 import base64
 import io
+import os
+import subprocess
+import sys
 from math import nan
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
@@ -12,8 +16,19 @@ from PIL import Image
 
 import asymbook as ab
 from asymbook import plot
+from asymbook._support.audience import BUILD_VARIABLE
+from asymbook.notebook import drawing
 
 AWKWARD = """q < 1 & "H" > 0 </figure><b>bold</b>"""
+
+
+@pytest.fixture(autouse=True)
+def nothing_open():
+    plt.close("all")
+
+
+def picture_in(image):
+    return Image.open(io.BytesIO(base64.b64decode(image["src"].split(",")[1])))
 
 
 @pytest.fixture
@@ -55,6 +70,79 @@ def test_text_stays_text_and_tex_is_marked_for_mathjax(show):
     assert page.figcaption.text == AWKWARD + r" \(\alpha<1\)"
     assert page.select_one("figcaption .math").text == r"\(\alpha<1\)"
     assert page.b is None
+
+
+def test_words_are_optional(show):
+    page = show(plot.panel(), caption=None, alt=None)
+    assert (page.figcaption, page.img["alt"]) == (None, "A figure.")
+    assert (
+        show(plot.panel(), caption=r"$\eta$ rises.", alt=None).img["alt"] == "η rises."
+    )
+
+
+@pytest.mark.parametrize(
+    ("tex", "plain"),
+    [
+        (r"$\alpha_c < \alpha^*$", "α_c < α*"),
+        (r"$\lambda/\bar R \approx 10^{-3}$", "λ/R\u0304 ≈ 10⁻³"),
+        (r"$\langle z_+^2 \rangle$, 5% up", "⟨ z₊² ⟩, 5% up"),
+        (r"$\frac{1}{\sqrt{N-1}}$", "1/(√(N-1))"),
+        (r"$\ln \Gamma_{\mathrm{c}}$", "ln Γ_c"),
+    ],
+)
+def test_colab_gets_captions_without_tex(show, monkeypatch, tex, plain):
+    monkeypatch.setitem(sys.modules, "google.colab", object())
+    assert show(plot.panel(width=1, height=1), caption=tex).figcaption.text == plain
+
+
+def test_a_pyplot_figure_is_shown_sharp_and_whole_and_stays_usable(show):
+    figure, ax = plt.subplots(figsize=(2, 1), dpi=72)
+    ax.set(xlabel="low down", ylabel="far left")
+    assert ax.xaxis.get_tightbbox().y0 < 0
+    pixels = np.asarray(picture_in(show(figure).img))
+    assert pixels.shape[:2] == (200, 400) and ax.xaxis.get_tightbbox().y0 > 0
+    assert figure.dpi == 72 and not isinstance(figure.canvas, drawing._Canvas)
+    assert plt.get_fignums() == []
+
+
+def test_margins_set_by_hand_are_kept(show):
+    for ax in (plot.panel(), plt.subplots()[1]):
+        ax.figure.subplots_adjust(left=0.4)
+        show(ax)
+        assert ax.get_position().x0 == pytest.approx(0.4)
+
+
+def test_a_picture_owes_nothing_to_the_last_one_or_to_who_is_watching(
+    show, monkeypatch
+):
+    def pixels(title):
+        ax = plot.panel(width=2, height=1, title=title)
+        ax.figure.set_facecolor("none")
+        return picture_in(show(ax).img).tobytes()
+
+    first = pixels("$a^2$")
+    assert pixels("another") != first
+    monkeypatch.setenv(BUILD_VARIABLE, "1")
+    assert pixels("$a^2$") == first
+
+
+def test_a_script_with_no_display_may_make_many_panels(tmp_path):
+    script = """
+import matplotlib.pyplot as plt
+from asymbook import plot
+from asymbook._support.audience import BUILD_VARIABLE
+from asymbook.notebook import drawing
+plot.use_style()
+first, *rest = plot.panels(25, width=1, height=1)
+assert len(plt.get_fignums()) <= 10 and plt.gca() is rest[-1]
+first.figure.savefig("first.png")
+assert plt.imread("first.png").std() > 0
+plot.show(first, caption="A caption.", alt="A picture.")
+"""
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND")
+    bare = {name: value for name, value in os.environ.items() if name not in unset}
+    command = [sys.executable, "-W", "error", "-c", script]
+    subprocess.run(command, env=bare, cwd=tmp_path, check=True, capture_output=True)
 
 
 def test_theory_is_dashed_where_invalid_with_no_gap():
@@ -121,7 +209,7 @@ WORDS = {"caption": "A caption.", "alt": "A picture."}
         (lambda ax: plot.panel(width=0), "width must be greater than 0"),
         (lambda ax: plot.panels(2, height=nan), "height must be finite"),
         (lambda ax: plot.panels(0), "count must be a whole number"),
-        (lambda ax: plot.show(**WORDS), "nothing to show"),
+        (lambda ax: plot.show([], **WORDS), "nothing to show"),
         (lambda ax: plot.show(ax.plot([1]), **WORDS), "axes or figures, got Line2D"),
         (lambda ax: plot.show(ax, caption="Text.", alt=" "), "alt must not be empty"),
         (lambda ax: plot.show(ax, caption=1, alt="Text."), "caption must be text"),

@@ -5,6 +5,7 @@ import io
 import json
 from math import nan
 
+import ipywidgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -25,8 +26,13 @@ def explore(monkeypatch):
         monkeypatch.setenv(BUILD_VARIABLE, "1" if static else "")
         monkeypatch.setattr(sliders, "display", lambda what, **_: shown.append(what))
         ab.explore(draw, **arguments)
-        (result,) = shown
-        return BeautifulSoup(result["text/html"], "html.parser") if static else result
+        *live, page = shown
+        explore.page = BeautifulSoup(page["text/html"], "html.parser")
+        if static:
+            return explore.page
+        (view,) = (bundle[sliders.WIDGET_VIEW] for bundle in live)
+        find = ipywidgets.widget_serialization["from_json"]
+        return find(f"IPY_MODEL_{view['model_id']}", None)
 
     return explore
 
@@ -101,8 +107,11 @@ def test_margins_stay_fixed_when_labels_grow(explore):
 
 
 def test_pyplot_figures_work_and_are_closed(explore):
-    plt.switch_backend("agg")
+    plt.close("all")
     explore(lambda n: plt.subplots(1, 2, figsize=(1, 1))[1], static=True, n=[1, 2])
+    assert plt.get_fignums() == []
+    with pytest.raises(ZeroDivisionError):
+        explore(lambda n: [swatch(), 1 / n], static=True, n=[0, 1])
     assert plt.get_fignums() == []
 
 
@@ -115,6 +124,17 @@ def test_live_sliders_redraw_the_picture(explore):
     red.index, green.index = 1, 2
     assert values_in(image.value) == (2, 30)
     assert BeautifulSoup(caption.value, "html.parser").text == AWKWARD
+
+
+def test_a_live_slider_leaves_a_still_that_only_its_own_widget_hides(explore):
+    red = ab.Slider([1, 2], label=AWKWARD, start=2)
+    other = explore(swatch, static=False, red=[3, 4]).children[-1].value
+    own = explore(swatch, static=False, red=red).children[-1].value
+    still = explore.page.div
+    assert values_in(still.img["src"]) == (2, 0)
+    assert still.p.text.startswith(f"{AWKWARD} = 2.")
+    rule = f".{still['class'][-1]}{{display:none}}"
+    assert rule in own and rule not in other and rule not in str(still)
 
 
 def test_a_live_error_is_shown_beside_the_slider_until_it_is_gone(explore):
