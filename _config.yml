@@ -7,6 +7,17 @@ exclude_patterns: [".*", "**/.*", _build, _ext, asymbook, benchmarks, build, tes
 execute:
   execute_notebooks: cache
   timeout: 900
+  raise_on_error: true
+  stderr_output: warn
+
+repository:
+  url: ""  # when empty, the git remote called origin
+  branch: main
+
+launch_buttons:
+  binderhub_url: https://mybinder.org
+  colab_url: https://colab.research.google.com
+  notebook_interface: jupyterlab
 
 parse:
   myst_enable_extensions: [colon_fence, dollarmath, smartquotes]
@@ -21,13 +32,14 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
+  recursive_update: true  # or html_theme_options below would undo the settings above
   config:
+    # These chapters start first, so that the cores finish together.
+    bookkit_slowest: [book/11-phase-diagram, book/12-market-impact, book/03-batch, book/10-non-ergodic]
     language: en
     default_role: literal
     myst_heading_anchors: 3
-    nb_execution_raise_on_error: true
     nb_merge_streams: true
-    nb_output_stderr: warn
     nb_code_prompt_show: Show the code for this figure
     nb_code_prompt_hide: Hide the code
     autodoc_typehints: none
@@ -43,7 +55,6 @@ sphinx:
       default_mode: auto
     html_theme_options:
       navbar_persistent: []  # a second search button stops the phone menu opening
-      home_page_in_toc: true
       use_fullscreen_button: false
       search_bar_text: Search the book
       pygments_light_style: a11y-high-contrast-light

@@ -1,13 +1,16 @@
 """The Sphinx extension behind the book."""
 
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from sphinx.application import Sphinx
+if TYPE_CHECKING:
+    from sphinx.application import Sphinx
 
-from . import execution, launch, live, pages, reference
+# Imported late, so that a script or a worker loads only the part that it uses.
+PARTS = ("execution", "launch", "live", "pages", "reference")
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
-    for part in (execution, launch, live, pages, reference):
-        part.setup(app)
+def setup(app: "Sphinx") -> dict[str, Any]:
+    for part in PARTS:
+        import_module(f".{part}", __name__).setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

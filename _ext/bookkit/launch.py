@@ -1,53 +1,67 @@
-"""Add the Binder button, if the book's public address is known."""
+"""The three ways from a page to its notebook: Binder, Colab and a download."""
 
-import os
-import re
-import subprocess
 from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
+import nbformat
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-_GITHUB = re.compile(
-    r"(?:https://(?:[^@/]+@)?|(?:ssh://)?git@)github\.com[/:]"
-    r"([\w.-]+/[\w.-]+?)(?:\.git)?/?"
-)
+from .address import Repository, installing_from, repository
 
-
-def public_address(remote: str) -> str | None:
-    """The web address of a GitHub remote, without any credentials in it."""
-    match = _GITHUB.fullmatch(remote.strip())
-    return f"https://github.com/{match[1]}" if match else None
-
-
-def repository(root: Path) -> str | None:
-    if setting := os.environ.get("BOOK_REPOSITORY"):
-        if address := public_address(setting):
-            return address
-        raise ConfigError("BOOK_REPOSITORY must look like https://github.com/you/book")
-    command = ["git", "-C", str(root), "remote", "get-url", "origin"]
-    try:
-        remote = subprocess.run(command, capture_output=True, encoding="utf-8")
-    except FileNotFoundError:
-        return None
-    return public_address(remote.stdout)
+# Colab opens a notebook without its repository, so it needs the copies made for
+# download. .github/publish-notebooks puts them on this branch.
+COLAB_BRANCH = "colab-notebooks"
 
 
 def configure(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
-    options["launch_buttons"] = {}
-    if address := repository(Path(app.srcdir)):
-        options.update(
-            repository_url=address,
-            repository_branch=os.environ.get("BOOK_BRANCH") or "main",
-            use_repository_button=True,
-            launch_buttons={
-                "binderhub_url": "https://mybinder.org",
-                "notebook_interface": "jupyterlab",
-            },
-        )
+    url, branch = options.get("repository_url"), options.get("repository_branch")
+    try:
+        home = repository(Path(app.srcdir), url, branch)
+    except ValueError as error:
+        raise ConfigError(str(error)) from None
+    if home is None:
+        options.update(launch_buttons={}, use_repository_button=False)
+        return
+    options.update(repository_url=home.url, repository_branch=home.branch)
+    if not url:  # Jupyter Book refuses this option unless _config.yml has the address
+        options["use_repository_button"] = True
+    if not home.archive:
+        options.get("launch_buttons", {}).pop("colab_url", None)
+
+
+def _home(app: Sphinx) -> Repository:
+    options = app.config.html_theme_options
+    return Repository(
+        options.get("repository_url", ""), options.get("repository_branch", "")
+    )
+
+
+def point_colab_at_copies(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
+    for group in context.get("header_buttons", []):
+        for button in group.get("buttons", []):
+            if button.get("text") == "Colab":
+                start = button["url"].partition(f"/blob/{_home(app).branch}/")[0]
+                button["url"] = f"{start}/blob/{COLAB_BRANCH}/{quote(page)}.ipynb"
+
+
+def address_downloads(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    for docname in app.env.found_docs:
+        source = Path(app.env.doc2path(docname))
+        download = Path(app.outdir, "_sources", f"{docname}.ipynb")
+        if source.suffix == ".ipynb" and download.exists():
+            notebook = nbformat.read(source, as_version=4)
+            nbformat.write(installing_from(_home(app).archive, notebook), download)
 
 
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", configure)
+    app.connect("html-page-context", point_colab_at_copies, priority=900)
+    app.connect("build-finished", address_downloads)

@@ -29,7 +29,7 @@ def fold_solutions(app: Sphinx, doctree: nodes.document) -> None:
 def leave_equations_alone(app: Sphinx, doctree: nodes.document) -> None:
     """Sphinx wraps an equation of several lines in `split`, which forbids a tag."""
     for equation in doctree.findall(nodes.math_block):
-        if not equation.get("nowrap"):
+        if r"\tag" in equation.astext() and not equation.get("nowrap"):
             equation["nowrap"] = True
             equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
 
@@ -37,7 +37,9 @@ def leave_equations_alone(app: Sphinx, doctree: nodes.document) -> None:
 def drop_thebe(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
-    """Thebe is unused, and its scripts throw errors on every page."""
+    """Unless Thebe is switched on, its scripts only throw errors on every page."""
+    if app.config.html_theme_options.get("launch_buttons", {}).get("thebe"):
+        return
     for kind in ("script_files", "css_files"):
         context[kind][:] = [
             asset

@@ -6,7 +6,10 @@ import sys
 
 import nbformat
 import pytest
-from contents import BOOK, CHAPTERS, PAGES, cells, prose
+from bookkit.markdown import SPOILER_WARNING, boxes
+from bookkit.setting import QUICK
+from contents import BOOK, CHAPTERS, LISTED, PAGES, cells, notebook, prose
+from without_solutions import without_solutions
 
 chapters = pytest.mark.parametrize("name", CHAPTERS)
 pages = pytest.mark.parametrize("name", PAGES)
@@ -20,16 +23,25 @@ def equation_numbers(name):
     return re.findall(r"\\tag\{(.*?)\}", prose(name))
 
 
+def titles(text, *, of_folds):
+    return [box.title for box in boxes(text) if box.is_fold == of_folds]
+
+
+def assert_no_undefined_name(code_cells):
+    ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
+    code = "\n".join(cell.source for cell in code_cells)
+    subprocess.run(ruff, input=code, encoding="utf-8", check=True)
+
+
 def test_every_page_is_in_the_table_of_contents():
     files = [path.stem for path in BOOK.iterdir() if path.suffix in (".md", ".ipynb")]
-    assert sorted(files) == sorted(PAGES)
+    assert set(files) <= set(LISTED)
 
 
 @chapters
 def test_notebook_is_valid_and_stores_no_results(name):
-    notebook = nbformat.read(BOOK / f"{name}.ipynb", as_version=4)
-    nbformat.validate(notebook)
-    assert "widgets" not in notebook.metadata
+    nbformat.validate(notebook(name))
+    assert "widgets" not in notebook(name).metadata
     for cell in cells(name, "code"):
         assert cell.outputs == [] and cell.execution_count is None
 
@@ -37,14 +49,31 @@ def test_notebook_is_valid_and_stores_no_results(name):
 @chapters
 def test_chapter_has_its_aims_a_slider_a_summary_and_solved_exercises(name):
     text, number = prose(name), int(name[:2])
-    assert text.startswith(f"# {number}. ")
-    for part in ("In this chapter", "{admonition} Predict", "## Summary"):
-        assert part in text
+    call_outs, folds = ("\n".join(titles(text, of_folds=f)) for f in (False, True))
+    assert text.startswith(f"# {number}. ") and "## Summary" in text
+    assert "In this chapter" in call_outs and "Predict" in call_outs
     assert any("ab.explore(" in cell.source for cell in cells(name, "code"))
-    exercises = re.findall(r"\{admonition\} Exercise (\d+\.\d+)", text)
+    exercises = re.findall(r"Exercise (\d+\.\d+)", call_outs)
     assert len(exercises) >= 3
     assert exercises == [f"{number}.{n + 1}" for n in range(len(exercises))]
-    assert re.findall(r"\{dropdown\} Solution (\d+\.\d+)", text) == exercises
+    assert re.findall(r"Solution (\d+\.\d+)", folds) == exercises
+
+
+@chapters
+def test_the_first_code_is_the_common_set_up_cell_and_names_no_address(name):
+    first, *others = cells(name, "code")
+    model = cells(CHAPTERS[0], "code")[0]
+    assert first.source == model.source and tags(first) == {"setup", "remove-cell"}
+    assert '\nBOOK_ZIP = ""' in first.source and "://" not in first.source
+    assert not any(re.search(r"\bpip\b", cell.source) for cell in others)
+
+
+@chapters
+def test_there_is_one_setting_which_is_visible_and_starts_at_quick(name):
+    code = "\n".join(cell.source for cell in cells(name, "code"))
+    assert len(re.findall(r"(?m)^\s*FULL\s*=(?!=)", code)) == 1
+    (cell,) = (cell for cell in cells(name, "code") if QUICK.search(cell.source))
+    assert not tags(cell) and not cell.metadata.get("jupyter", {}).get("source_hidden")
 
 
 @chapters
@@ -57,35 +86,63 @@ def test_checks_assert_something_and_stay_out_of_the_way(name):
 
 
 @chapters
-def test_code_on_the_page_needs_no_name_from_a_hidden_check(name):
-    shown = [cell.source for cell in cells(name, "code") if "check" not in tags(cell)]
-    ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
-    subprocess.run(ruff, input="\n".join(shown), encoding="utf-8", check=True)
+def test_code_on_the_page_needs_no_name_from_a_cell_that_is_not(name):
+    code = cells(name, "code")
+    assert_no_undefined_name(cell for cell in code if "remove-cell" not in tags(cell))
 
 
 @chapters
-def test_solutions_stay_folded_in_jupyterlab(name):
+def test_solutions_and_checks_are_collapsed_in_jupyter_and_in_colab(name):
     for cell in cells(name, "code"):
-        if "solution" in tags(cell):
+        if tags(cell) & {"solution", "check"}:
             assert cell.metadata.jupyter.source_hidden
+            assert cell.metadata.cellView == "form"
+            assert cell.source.startswith("# @title ")
+        if "solution" in tags(cell):
             outside_the_fold = cell.source.partition("ab.folded()")[0]
             assert not re.search(r"print\(|plot\.show\(", outside_the_fold)
 
 
 @chapters
+def test_the_code_of_a_solution_follows_its_fold_and_a_warning(name):
+    for cell in notebook(name).cells:
+        if cell.cell_type == "markdown":
+            words = cell.source.rstrip()
+        elif "solution" in tags(cell) or "Checks of solution" in cell.source:
+            assert words.endswith(f"</details>\n\n{SPOILER_WARNING}")
+            assert titles(words, of_folds=True)[-1].startswith("Solution ")
+
+
+@chapters
+def test_without_solutions_every_exercise_stays_and_every_name_is_defined(name):
+    kept = without_solutions(notebook(name)).cells
+    text = "\n\n".join(cell.source for cell in kept if cell.cell_type == "markdown")
+    code = [cell for cell in kept if cell.cell_type == "code"]
+    assert titles(text, of_folds=False) == titles(prose(name), of_folds=False)
+    assert not re.search(r"Solution \d|Spoiler", text)
+    assert not any(re.match(r"# @title .*solution", cell.source) for cell in code)
+    assert_no_undefined_name(code)
+
+
+@chapters
 def test_no_cell_may_fail_or_be_skipped(name):
     for cell in cells(name, "code"):
-        assert tags(cell) <= {"check", "solution", "hide-input", "remove-cell"}
+        assert tags(cell) <= {"setup", "check", "solution", "hide-input", "remove-cell"}
         assert "NBVAL" not in cell.source
 
 
 @chapters
-def test_only_markup_that_jupyterlab_renders_is_used(name):
-    text = prose(name)
-    assert set(re.findall(r"(?::::|```)\{(.*?)\}", text)) <= {"admonition", "dropdown"}
-    assert not re.search(r"\{\w+\}`|\\newcommand|\\label|\\eqref", text)
+def test_the_text_is_plain_jupyter_markdown(name):
+    myst = r":::|(?:```|~~~)\{|\{\w+\}`|\\newcommand|\\label|\\eqref"
+    assert not re.search(myst, prose(name))
     for cell in cells(name, "markdown"):
-        assert cell.source.count(":::") == 2 * cell.source.count(":::{")
+        folds = titles(cell.source, of_folds=True)
+        assert len(folds) == cell.source.count("<details>")
+        assert len(folds) == cell.source.count("</details>")
+        assert not re.search("[<>]", "".join(folds))  # nbconvert would see a tag
+        for line in re.findall(r"(?m)^> .*", cell.source):
+            # JupyterLab would leave the next line's ">" in the formula.
+            assert line.count("$") % 2 == 0 and line.count("$$") % 2 == 0, line
 
 
 @chapters
@@ -101,7 +158,7 @@ def test_every_equation_and_exercise_that_is_cited_exists(name):
     assert set(re.findall(r"\((\d+\.\d+)\)", words)) <= equations
     book = "".join(map(prose, CHAPTERS))
     for number in re.findall(r"[Ee]xercise (\d+\.\d+)", words):
-        assert f"{{admonition}} Exercise {number} " in book
+        assert f"> **Exercise {number} " in book
 
 
 @pages

@@ -1,19 +1,15 @@
-"""The built book as a whole: links, search and the Binder button."""
+"""The built book as a whole: links, search and downloads."""
 
-import os
-import shutil
-import subprocess
-import sys
+import re
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-from contents import HTML, PAGES, ROOT
+from contents import CHAPTERS, HTML, PAGES, notebook
 
 
 @cache
@@ -53,32 +49,18 @@ def test_search_finds_the_non_ergodic_phase(site, open_address):
     assert "non-ergodic" in page.locator("article h1").inner_text()
 
 
-def test_binder_button_opens_the_chapter_that_it_is_on(tmp_path):
-    shutil.copy(ROOT / "_config.yml", tmp_path)
-    shutil.copytree(ROOT / "_ext", tmp_path / "_ext")
-    shutil.copytree(ROOT / "book" / "_static", tmp_path / "book" / "_static")
-    notebook = nbformat.read(ROOT / "book" / "01-market.ipynb", as_version=4)
-    notebook.cells = notebook.cells[:1]
-    nbformat.write(notebook, tmp_path / "book" / "01-market.ipynb")
-    toc = "format: jb-book\nroot: book/01-market\n"
-    (tmp_path / "_toc.yml").write_text(toc, encoding="utf-8")
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_page_is_at_full_and_its_download_is_the_chapter_at_quick(name):
+    page = parsed(HTML / "book" / f"{name}.html")
+    words = page.article.get_text()
+    assert re.findall(r"(?m)^FULL = (\w+)", words) == ["True"]
+    assert not re.search("Spoiler warning|@title|BOOK_ZIP", words)
 
-    def binder_links(repository):
-        subprocess.run(
-            [
-                Path(sys.executable).with_name("jupyter-book"),
-                "build",
-                tmp_path,
-                "--all",
-            ],
-            env=os.environ | {"BOOK_REPOSITORY": repository, "BOOK_BRANCH": ""},
-            check=True,
-        )
-        page = parsed.__wrapped__(tmp_path / "_build/html/book/01-market.html")
-        return [link["href"] for link in page.select("a[href*=mybinder]")]
-
-    assert binder_links("") == []
-    assert binder_links("https://github.com/someone/book") == [
-        "https://mybinder.org/v2/gh/someone/book/main"
-        "?urlpath=lab/tree/book/01-market.ipynb"
-    ]
+    link = page.select_one("a.btn-download-source-button")["href"]
+    download = nbformat.read(HTML / "book" / link, as_version=4)
+    for cell in download.cells:
+        cell.source = re.sub("BOOK_ZIP = .*", "", cell.source)
+    source = notebook(name)
+    for cell in source.cells:
+        cell.source = re.sub("BOOK_ZIP = .*", "", cell.source)
+    assert download == source

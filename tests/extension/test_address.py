@@ -1,11 +1,13 @@
-"""The launch button's address, and when executed chapters are run again."""
+"""The book's public address, and the branch that is published there for Colab."""
 
 import os
+import shutil
 import subprocess
 from types import SimpleNamespace
 
 import pytest
-from bookkit import execution, launch
+from bookkit import address, launch
+from contents import ROOT
 from sphinx.errors import ConfigError
 
 ADDRESS = "https://github.com/you/my.book"
@@ -19,8 +21,11 @@ def environment(monkeypatch):
     return kept
 
 
-def theme_options(folder):
-    config = SimpleNamespace(html_theme_options={"launch_buttons": {"stale": True}})
+def theme_options(folder, **configured):
+    buttons = {"binderhub_url": "binder", "colab_url": "colab"}
+    config = SimpleNamespace(
+        html_theme_options={"launch_buttons": buttons} | configured
+    )
     launch.configure(SimpleNamespace(srcdir=folder), config)
     return config.html_theme_options
 
@@ -51,7 +56,7 @@ def clone(tmp_path, environment):
     ],
 )
 def test_every_form_of_a_github_remote_gives_the_bare_address(remote):
-    assert launch.public_address(remote) == ADDRESS
+    assert address.public_address(remote) == ADDRESS
 
 
 @pytest.mark.parametrize(
@@ -59,7 +64,7 @@ def test_every_form_of_a_github_remote_gives_the_bare_address(remote):
     ["", "../book.git", "https://example.org/you/book", "https://github.com/you"],
 )
 def test_other_remotes_give_none(remote):
-    assert launch.public_address(remote) is None
+    assert address.public_address(remote) is None
 
 
 def test_the_button_follows_the_remote(clone):
@@ -68,7 +73,7 @@ def test_the_button_follows_the_remote(clone):
         ADDRESS,
         "main",
     )
-    assert options["launch_buttons"]["binderhub_url"] == "https://mybinder.org"
+    assert set(options["launch_buttons"]) == {"binderhub_url", "colab_url"}
 
 
 def test_settings_outrank_the_remote(clone, environment):
@@ -79,13 +84,13 @@ def test_settings_outrank_the_remote(clone, environment):
 
 
 def test_without_an_address_there_is_no_button(clone):
-    assert theme_options(clone()) == {"launch_buttons": {}}
+    assert theme_options(clone())["launch_buttons"] == {}
 
 
 def test_without_git_there_is_no_button(clone, environment):
     folder = clone(ADDRESS)
     environment["PATH"] = str(folder)
-    assert theme_options(folder) == {"launch_buttons": {}}
+    assert theme_options(folder)["launch_buttons"] == {}
 
 
 def test_a_mistyped_setting_stops_the_build(tmp_path, environment):
@@ -94,35 +99,34 @@ def test_a_mistyped_setting_stops_the_build(tmp_path, environment):
         theme_options(tmp_path)
 
 
-def test_the_fingerprint_follows_the_package_and_its_libraries(tmp_path, monkeypatch):
-    seen = []
-
-    def changed():
-        seen.append(execution.fingerprint(tmp_path))
-        return seen[-1] not in seen[:-1]
-
-    (tmp_path / "market.py").write_bytes(b"sign = 1")
-    changed()
-    (tmp_path / "__pycache__").mkdir()
-    (tmp_path / "__pycache__" / "market.pyc").write_bytes(b"compiled")
-    os.utime(tmp_path / "market.py", (0, 0))
-    assert not changed()
-    (tmp_path / "market.py").write_bytes(b"sign = 2")
-    assert changed()
-    (tmp_path / "market.py").rename(tmp_path / "bazaar.py")
-    assert changed()
-    (tmp_path / "notebook").mkdir()
-    (tmp_path / "notebook" / "book.mplstyle").write_bytes(b"font.size: 9")
-    assert changed()
-    monkeypatch.setattr(execution, "version", lambda library: "0.0")
-    assert changed()
+def test_the_configuration_outranks_the_remote(clone):
+    folder = clone("git@github.com:someone/else.git")
+    options = theme_options(folder, repository_url=ADDRESS, repository_branch="2027")
+    assert options["repository_url"] == ADDRESS
+    assert options["repository_branch"] == "2027"
 
 
-def test_a_build_keeps_only_the_cache_of_the_present_package(tmp_path, monkeypatch):
-    for name in ("old", "present"):
-        (tmp_path / "executed" / name).mkdir(parents=True)
-    monkeypatch.setattr(execution, "fingerprint", lambda package: "present")
-    config = SimpleNamespace()
-    execution.configure(SimpleNamespace(outdir=tmp_path / "html"), config)
-    (cache,) = (tmp_path / "executed").iterdir()
-    assert (cache.name, config.nb_execution_cache_path) == ("present", str(cache))
+def test_a_book_that_is_not_on_github_has_binder_but_not_colab(tmp_path):
+    options = theme_options(tmp_path, repository_url="https://gitlab.com/you/book")
+    assert set(options["launch_buttons"]) == {"binderhub_url"}
+
+
+def test_publishing_replaces_the_colab_branch_and_nothing_else(clone, tmp_path):
+    def git(*words):
+        return subprocess.check_output(["git", *words], cwd=tmp_path, env=os.environ)
+
+    folder = clone(tmp_path / "origin.git")
+    git("init", "--quiet", "--bare", "origin.git")
+    shutil.copy(ROOT / ".gitignore", folder)
+    script = shutil.copytree(ROOT / ".github", folder / ".github") / "publish-notebooks"
+    sources = folder / "_build/html/_sources/book"
+    sources.mkdir(parents=True)
+    (sources / "index.md").touch()
+    for name in ("dropped.ipynb", "kept.ipynb"):
+        (sources / name).touch()
+        before = git("status", "--porcelain")
+        subprocess.run(["bash", script], check=True, env=os.environ)
+        assert git("status", "--porcelain") == before
+        listing = ("ls-tree", "-r", "--name-only", launch.COLAB_BRANCH)
+        assert git("--git-dir=origin.git", *listing).decode() == f"book/{name}\n"
+        (sources / name).unlink()
