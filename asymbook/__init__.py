@@ -9,9 +9,10 @@ from ._support.audience import progress
 from .market import Market
 from .simulation.constrained import ConstrainedRun, run_constrained
 from .simulation.dynamics import run_batch, run_online
+from .simulation.estimate import Estimate
 from .simulation.measurement import Outcome, Run, ShortRunWarning, Trajectory
 from .simulation.optimum import equilibrium
-from .simulation.sweeps import Estimate, Sweep, sweep
+from .simulation.sweeps import Sweep, sweep
 from .theory.boundaries import Pocket, alpha_c, alpha_star, pocket
 from .theory.effective import EffectiveAgent, effective_agent
 from .theory.steady import SteadyState, steady_state
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from . import plot as plot
     from .notebook.folds import folded
     from .notebook.sliders import Slider, explore
+
+__version__ = "0.2.0"
 
 __all__ = [
     "ConstrainedRun",

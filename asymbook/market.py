@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ._support import checks
 from ._support.checks import Floats, Seed
+from ._support.threads import one_blas_thread
 
 # The table of signals, and the working copy that a simulator makes of it.
 BYTES_PER_SIGNAL = 16
@@ -45,9 +46,7 @@ class Market:
                 "signals must be a table with a row for each state and a column for "
                 f"each agent, got shape {signals.shape}"
             )
-        wrong = (signals != 1) & (signals != -1)
-        if wrong.any():
-            raise ValueError(f"signals must all be +1 or -1, got {signals[wrong][0]:g}")
+        checks.require("signals", signals, abs(signals) == 1, "all be +1 or -1")
         if returns.shape != signals.shape[:1]:
             raise ValueError(
                 f"returns must have shape ({len(signals)},), one for each row of "
@@ -109,6 +108,7 @@ class Market:
         """Ω/N, the number of states per agent."""
         return self.n_states / self.n_agents
 
+    @one_blas_thread()
     def prices(self, investments: ArrayLike) -> Floats:
         """The price in every state: the mean of what the agents invest in it.
 
@@ -153,13 +153,21 @@ def signal_counts(market: Market) -> Floats:
 
 def learning_rates(market: Market, gamma: ArrayLike) -> Floats:
     """Shape (N,), from one Γ or from one for each agent."""
-    rates = checks.positive_array("gamma", gamma)
-    if rates.shape not in ((), (market.n_agents,)):
+    return _for_each_agent(market, "gamma", checks.positive_array("gamma", gamma))
+
+
+def impact_weights(market: Market, eta: ArrayLike) -> Floats:
+    """Shape (N,), from one η or from one for each agent."""
+    return _for_each_agent(market, "eta", checks.non_negative_array("eta", eta))
+
+
+def _for_each_agent(market: Market, name: str, values: Floats) -> Floats:
+    if values.shape not in ((), (market.n_agents,)):
         raise ValueError(
-            f"gamma must be one number or have shape ({market.n_agents},), "
-            f"got shape {rates.shape}"
+            f"{name} must be one number or have shape ({market.n_agents},), "
+            f"got shape {values.shape}"
         )
-    return np.full(market.n_agents, rates)
+    return np.full(market.n_agents, values)
 
 
 def starting_propensities(market: Market, u0: ArrayLike) -> Floats:

@@ -1,5 +1,6 @@
 """Turn what a reader types into clean values, or say what is wrong with it."""
 
+import itertools
 import math
 import numbers
 import os
@@ -16,16 +17,24 @@ MEMORY_VARIABLE = "ASYMBOOK_MEMORY_GB"
 DEFAULT_MEMORY_GB = 2.0  # about what Binder allows
 
 
+def _is_real(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _as_float(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:  # a Python integer has no largest value
+        return math.inf
+
+
 def real(name: str, value: Any) -> float:
     """A finite number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if not _is_real(value):
         raise TypeError(f"{name} must be one real number, got {reprlib.repr(value)}")
-    try:
-        number = float(value)
-    except OverflowError:  # a Python integer has no largest value
-        number = math.inf
+    number = _as_float(value)
     if not math.isfinite(number):
         raise ValueError(f"{name} must be finite, got {number}")
     return number
@@ -64,24 +73,63 @@ def numeric(name: str, values: ArrayLike) -> NDArray[Any]:
             f"{name} must have rows of equal length, got {reprlib.repr(values)}"
         ) from None
     if given.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must hold real numbers, got {reprlib.repr(values)}")
+        entries = np.asarray(values, dtype=object)
+        is_real = np.vectorize(_is_real, otypes=[bool])(entries)
+        require(name, entries, is_real, "hold real numbers", TypeError)
+        return np.vectorize(_as_float, otypes=[float])(entries)
     return given
+
+
+def place(name: str, index: tuple[int, ...]) -> str:
+    """Words that point at one entry of an array, and none for a lone number."""
+    return f" at {name}[{', '.join(map(str, index))}]" if index else ""
+
+
+def require(
+    name: str,
+    values: NDArray[Any],
+    allowed: NDArray[np.bool_] | np.bool_,
+    rule: str,
+    error: type[Exception] = ValueError,
+) -> None:
+    """Refuse the first entry that is not `allowed`, and say where it is."""
+    if not allowed.all():
+        index = tuple(map(int, np.unravel_index(allowed.argmin(), allowed.shape)))
+        entry = values[index]
+        shown = f"{entry:g}" if isinstance(entry, np.number) else reprlib.repr(entry)
+        raise error(f"{name} must {rule}, got {shown}{place(name, index)}")
 
 
 def array(name: str, values: ArrayLike) -> Floats:
     """A fresh array of finite numbers."""
     result = np.array(numeric(name, values), dtype=np.float64, order="C")
-    finite = np.isfinite(result)
-    if not finite.all():
-        raise ValueError(f"{name} must be finite, got {result[~finite][0]}")
+    require(name, result, np.isfinite(result), "be finite")
     return result
 
 
 def positive_array(name: str, values: ArrayLike) -> Floats:
     result = array(name, values)
-    if (result <= 0).any():
-        raise ValueError(f"{name} must be greater than 0, got {result.min()}")
+    require(name, result, result > 0, "be greater than 0")
     return result
+
+
+def non_negative_array(name: str, values: ArrayLike) -> Floats:
+    result = array(name, values)
+    require(name, result, result >= 0, "be 0 or greater")
+    return result
+
+
+def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape to which the named arguments broadcast."""
+    for (first, one), (second, other) in itertools.combinations(shapes.items(), 2):
+        pairs = zip(one[::-1], other[::-1], strict=False)
+        if any(a != b and 1 not in (a, b) for a, b in pairs):
+            raise ValueError(
+                f"{second} must have a shape that broadcasts with the shape {one} of "
+                f"{first}, got shape {other}. For every combination, give one of them "
+                f"a new axis, as in np.array({second})[:, None]."
+            )
+    return np.broadcast_shapes(*shapes.values())
 
 
 def generator(rng: Any) -> np.random.Generator:

@@ -21,6 +21,10 @@ from numpy.typing import DTypeLike, NDArray
 WIDTH = 8
 _CACHE_LINE = 64
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_WORDS = ir.VectorType(ir.IntType(64), WIDTH)
+_SIGN_TABLE = ir.ArrayType(_WORDS, 256)(
+    [_WORDS([-(2**63) * (byte >> j & 1) for j in range(WIDTH)]) for byte in range(256)]
+)
 
 
 def padded(values: NDArray[Any], dtype: DTypeLike = np.float64) -> NDArray[Any]:
@@ -104,23 +108,79 @@ def spread(_: Any, number: Any) -> Any:
 
 
 @intrinsic
-def positive_part(_: Any, value: Any) -> Any:
-    def emit(builder: Any, u: Any) -> Any:
-        zero = _VECTOR(None)
-        return builder.select(builder.fcmp_ordered(">", u, zero), u, zero)
+def larger(_: Any, a: Any, b: Any) -> Any:
+    """The larger in each lane, and b where a is NaN."""
 
-    return _instruction(_LANES, emit, _LANES)
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+    return _instruction(_LANES, emit, _LANES, _LANES)
+
+
+@intrinsic
+def positive_part(_: Any, value: Any) -> Any:
+    """The larger of each lane and zero, and zero for NaN."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def clipped(u: Any) -> Any:
+            zero = u.type(None)
+            return builder.select(builder.fcmp_ordered(">", u, zero), u, zero)
+
+        if _has_mask_registers(context):
+            return clipped(values[0])
+        # On a value wider than a register, LLVM misses that this is one instruction.
+        low, high = (_shuffle(builder, values[0], range(j, j + 4)) for j in (0, 4))
+        order = ir.VectorType(ir.IntType(32), WIDTH)(list(range(WIDTH)))
+        return builder.shuffle_vector(clipped(low), clipped(high), order)
+
+    return _LANES(_LANES), emit
+
+
+def _has_mask_registers(context: Any) -> bool:
+    """AVX-512 turns a byte into a mask in one instruction. AVX2 and NEON need several,
+    and do better to look the mask up."""
+    return "+avx512f" in context.codegen().magic_tuple()[2].split(",")
+
+
+def _sign_bits(builder: Any, byte: Any) -> Any:
+    """Lane j holds a sign bit if bit j of the byte is set, and nothing else."""
+    table = cgutils.global_constant(builder, "sign_bits", _SIGN_TABLE)
+    table.align = _CACHE_LINE
+    row = builder.zext(byte, ir.IntType(64))
+    return builder.load(builder.gep(table, [row.type(0), row]), align=_CACHE_LINE)
+
+
+def _select(context: Any, builder: Any, byte: Any, a: Any, b: Any) -> Any:
+    if _has_mask_registers(context):
+        mask = builder.bitcast(byte, ir.VectorType(ir.IntType(1), WIDTH))
+    else:
+        mask = builder.icmp_signed("<", _sign_bits(builder, byte), _WORDS(None))
+    return builder.select(mask, a, b)
 
 
 @intrinsic
 def where(_: Any, bits: Any, if_set: Any, if_clear: Any) -> Any:
     """Lane j comes from `if_set` if bit j of the byte `bits` is set."""
 
-    def emit(builder: Any, byte: Any, a: Any, b: Any) -> Any:
-        mask = builder.bitcast(byte, ir.VectorType(ir.IntType(1), WIDTH))
-        return builder.select(mask, a, b)
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _select(context, builder, *values)
 
-    return _instruction(_LANES, emit, types.uint8, _LANES, _LANES)
+    return _LANES(types.uint8, _LANES, _LANES), emit
+
+
+@intrinsic
+def negate_where(_: Any, bits: Any, value: Any) -> Any:
+    """Change the sign of lane j if bit j of the byte `bits` is set."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        byte, vector = values
+        if _has_mask_registers(context):
+            return _select(context, builder, byte, builder.fneg(vector), vector)
+        words = builder.bitcast(vector, _WORDS)
+        flipped = builder.xor(words, _sign_bits(builder, byte))
+        return builder.bitcast(flipped, _VECTOR)
+
+    return _LANES(types.uint8, _LANES), emit
 
 
 @intrinsic

@@ -11,7 +11,8 @@ def _brief(value: Any) -> str:
         return f"{value:.6g}"
     if isinstance(value, np.ndarray):
         if value.ndim == 1 and value.size <= 6:
-            return "[" + ", ".join(f"{entry:.4g}" for entry in value) + "]"
+            form = "" if value.dtype.kind == "U" else ".4g"
+            return "[" + ", ".join(format(entry, form) for entry in value) + "]"
         return f"<array of shape {value.shape}>"
     if isinstance(value, Result):
         return f"<{type(value).__name__}>"

@@ -10,7 +10,14 @@ from .._support.audience import progress_bar
 from .._support.checks import Floats
 from .._support.result import Result
 from .._support.shift import shift_to_mean
-from ..market import Market, checked_market, learning_rates, starting_propensities
+from .._support.threads import one_blas_thread
+from ..market import (
+    Market,
+    checked_market,
+    impact_weights,
+    learning_rates,
+    starting_propensities,
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,10 +44,11 @@ class ConstrainedRun(Result):
     propensities: Floats
 
 
+@one_blas_thread()
 def run_constrained(
     market: Market,
     *,
-    eta: float = 0.0,
+    eta: ArrayLike = 0.0,
     gamma: ArrayLike = 1.0,
     u0: ArrayLike = 0.0,
     steps: int = 100,
@@ -62,7 +70,8 @@ def run_constrained(
     market
         The signals and the returns, whose mean must be positive.
     eta
-        η ≥ 0, how far agents allow for their own impact on the price.
+        η ≥ 0, how far agents allow for their own impact on the price. One number, or
+        one for each agent.
     gamma
         The learning rate Γ, or one for each agent. Each agent's shifts are then in
         proportion to its rate, and ``varphi`` is that felt at the mean rate.
@@ -82,7 +91,7 @@ def run_constrained(
     """
     market = checked_market(market)
     agents, states = market.n_agents, market.n_states
-    eta, steps = checks.non_negative("eta", eta), checks.count("steps", steps)
+    eta, steps = impact_weights(market, eta), checks.count("steps", steps)
     rates = learning_rates(market, gamma)
     u = starting_propensities(market, u0)
     rbar = float(market.returns.mean())

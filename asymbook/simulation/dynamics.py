@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._support import checks
 from .._support.audience import progress_bar
 from .._support.checks import Seed
+from .._support.threads import one_blas_thread
 from ..market import Market, checked_market
 from .batch import BatchGame
 from .game import Game, Schedule, play
@@ -19,10 +20,11 @@ ONLINE = Schedule(settle=150_000, measure=50_000)
 BATCH = Schedule(settle=22_500, measure=7_500)
 
 
+@one_blas_thread()
 def run_online(
     market: Market,
     *,
-    eta: float = 0.0,
+    eta: ArrayLike = 0.0,
     gamma: ArrayLike = 1.0,
     u0: ArrayLike = 0.0,
     settle: int = ONLINE.settle,
@@ -41,7 +43,8 @@ def run_online(
     market
         The signals and returns.
     eta
-        η ≥ 0: how much of their own impact on the price the agents allow for.
+        η ≥ 0: how much of their own impact on the price the agents allow for. One
+        number, or one for each agent.
     gamma
         The learning rate Γ > 0, or one for each agent.
     u0
@@ -68,10 +71,11 @@ def run_online(
     return _watch(OnlineGame(market, eta, gamma, u0, source), schedule)
 
 
+@one_blas_thread()
 def run_batch(
     market: Market,
     *,
-    eta: float = 0.0,
+    eta: ArrayLike = 0.0,
     gamma: ArrayLike = 1.0,
     u0: ArrayLike = 0.0,
     settle: int = BATCH.settle,
@@ -101,11 +105,8 @@ def _replay(states: ArrayLike, market: Market, total: int) -> States:
             f"got shape {given.shape}"
         )
     allowed = (given >= 0) & (given < market.n_states) & (given == np.round(given))
-    if not allowed.all():
-        raise ValueError(
-            f"states must be whole numbers from 0 to {market.n_states - 1}, "
-            f"got {given[~allowed][0]}"
-        )
+    rule = f"be whole numbers from 0 to {market.n_states - 1}"
+    checks.require("states", given, allowed, rule)
     return given.astype(np.uint32)
 
 
@@ -113,5 +114,5 @@ def _watch(game: Game, schedule: Schedule) -> Run:
     with progress_bar(schedule.total, "step") as bar:
         run = play(game, schedule, bar.update)
     if shortfall := game.shortfall():
-        warnings.warn(shortfall, ShortRunWarning, stacklevel=3)
+        warnings.warn(shortfall, ShortRunWarning, stacklevel=4)
     return run

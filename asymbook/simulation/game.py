@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._support import checks
 from .._support.checks import Floats
 from .._support.lanes import padded
-from ..market import Market, learning_rates, starting_propensities
+from ..market import Market, impact_weights, learning_rates, starting_propensities
 from .measurement import Run, Trajectory, outcome_fields
 
 # Compiled code cannot be interrupted, so one call touches at most this many signals.
@@ -45,10 +45,10 @@ class Game(ABC):
     """
 
     def __init__(
-        self, market: Market, eta: float, gamma: ArrayLike, u0: ArrayLike
+        self, market: Market, eta: ArrayLike, gamma: ArrayLike, u0: ArrayLike
     ) -> None:
         self.market = market
-        self.eta = checks.non_negative("eta", eta)
+        self.eta = padded(impact_weights(market, eta))
         self.gamma = padded(learning_rates(market, gamma))
         self.u = padded(starting_propensities(market, u0))
         self.invested = padded(np.zeros_like(self.u))
@@ -129,5 +129,5 @@ def _refuse_overflow(game: Game) -> None:
     if not (abs(game.u).max() < LARGEST and game.invested.max() < LARGEST):
         raise ValueError(
             f"The propensities overflowed with gamma={game.gamma.max():g} and "
-            f"eta={game.eta:g}. Lower gamma, u0 or the returns."
+            f"eta={game.eta.max():g}. Lower gamma, u0 or the returns."
         )

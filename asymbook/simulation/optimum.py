@@ -5,19 +5,30 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._support import checks
 from .._support.checks import Floats
-from ..market import Market, checked_market, signal_counts, starting_propensities
+from .._support.threads import one_blas_thread
+from ..market import (
+    Market,
+    checked_market,
+    impact_weights,
+    signal_counts,
+    starting_propensities,
+)
 from .measurement import Outcome, outcome_fields
 
 # Weaker penalties than this cannot be told from rounding while searching.
 WEAKEST_PENALTY = 1e-8
 
 
-def equilibrium(market: Market, *, eta: float = 0.0, u0: ArrayLike = 0.0) -> Outcome:
+@one_blas_thread()
+def equilibrium(
+    market: Market, *, eta: ArrayLike = 0.0, u0: ArrayLike = 0.0
+) -> Outcome:
     """Where learning ends, found without simulating it.
 
-    The investments minimise ‖N R - A z‖² + η Σ n_iσ z_iσ² over z ≥ 0. A has a 1 where
-    agent i sees signal σ in state ω, and n holds its column sums. If the minimiser is
-    not unique, this is the one nearest the start ``u0``, which slow learning picks.
+    The investments minimise ‖N R - A z‖² + Σ η_i n_iσ z_iσ² over z ≥ 0. A has a 1 where
+    agent i sees signal σ in state ω, and n holds its column sums. ``eta`` is one number
+    or one for each agent. If the minimiser is not unique, this is the one nearest the
+    start ``u0``, which slow learning at a common rate picks.
 
     Examples
     --------
@@ -25,21 +36,23 @@ def equilibrium(market: Market, *, eta: float = 0.0, u0: ArrayLike = 0.0) -> Out
     >>> ab.equilibrium(market).prices.round(6)
     array([1.5, 1. , 0.5])
     """
-    market, eta = checked_market(market), checks.non_negative("eta", eta)
+    market = checked_market(market)
+    etas = np.tile(impact_weights(market, eta), 2)
     start = starting_propensities(market, u0).ravel()
     n_states, n = market.signals.shape
+    rows = n_states + np.count_nonzero(etas > etas.min())
     checks.fits_in_memory(
         f"The equilibrium of {market}",
-        8.0 * (10 * n_states * n + 6 * min(n_states, 2 * n) ** 2),
+        8.0 * (10 * rows * n + 6 * min(rows, 2 * n) ** 2),
     )
     counts = signal_counts(market).ravel()
     seen = counts > 0
     table = np.hstack([market.signals > 0, market.signals < 0])[:, seen]
 
     # In the variables v = √weight z, both penalties are a plain distance from `centre`.
-    scale = np.sqrt(counts[seen] if eta > 0 else np.full(seen.sum(), n_states / 2))
-    centre = np.zeros(seen.sum()) if eta > 0 else start[seen] * scale
-    v = _non_negative_ridge(table / scale, n * market.returns, centre, eta)
+    scale = np.sqrt(np.where(etas > 0, counts, n_states / 2))[seen]
+    centre = np.where(etas > 0, 0.0, start)[seen] * scale
+    v = _non_negative_ridge(table / scale, n * market.returns, centre, etas[seen])
 
     z = np.maximum(start, 0)  # a signal that never occurs teaches nothing
     z[seen] = v / scale
@@ -47,16 +60,18 @@ def equilibrium(market: Market, *, eta: float = 0.0, u0: ArrayLike = 0.0) -> Out
     return Outcome(**outcome_fields(market, z, market.prices(z)))
 
 
-def _non_negative_ridge(A: Floats, b: Floats, centre: Floats, penalty: float) -> Floats:
-    """Minimise ‖b - Av‖² + penalty ‖v - centre‖² over v ≥ 0, for penalty ≥ 0.
+def _non_negative_ridge(
+    A: Floats, b: Floats, centre: Floats, penalty: Floats
+) -> Floats:
+    """Minimise ‖b - Av‖² + Σ penalty (v - centre)² over v ≥ 0, for penalty ≥ 0.
 
     A strong penalty is easy, and each answer is a good start for a weaker one. SciPy's
     nnls frees one variable at a time, which is slow at N = 1000, and ignores Ctrl-C.
     """
     residual = np.zeros(len(b))
-    strength, weakest = max(1.0, penalty), max(WEAKEST_PENALTY, penalty)
+    strength, weakest = max(1.0, penalty.min()), max(WEAKEST_PENALTY, penalty.min())
     while True:
-        residual, v = _newton(A, b, centre, strength, residual)
+        residual, v = _newton(A, b, centre, np.maximum(penalty, strength), residual)
         if strength == weakest:
             break
         strength = weakest if strength < 11 * weakest else strength / 10
@@ -77,22 +92,29 @@ def _non_negative_ridge(A: Floats, b: Floats, centre: Floats, penalty: float) ->
 
 
 def _ridge(
-    A: Floats, b: Floats, centre: Floats, penalty: float, free: NDArray[np.bool_]
+    A: Floats, b: Floats, centre: Floats, penalty: Floats, free: NDArray[np.bool_]
 ) -> Floats:
     """The minimiser with only the ``free`` entries non-zero, whatever their sign."""
     v = np.zeros(len(centre))
     if free.any():
-        left, singular, right = np.linalg.svd(A[:, free], full_matrices=False)
+        # What a penalty has above the weakest counts as one more row of A, with b = 0.
+        weakest = penalty[free].min()
+        surplus = np.sqrt(penalty[free] - weakest)
+        (stiffer,) = surplus.nonzero()
+        rows = np.zeros((len(stiffer), len(surplus)))
+        rows[np.arange(len(stiffer)), stiffer] = surplus[stiffer]
+        stacked = np.vstack([A[:, free], rows])
+        left, singular, right = np.linalg.svd(stacked, full_matrices=False)
         gain = np.zeros(len(singular))
         kept = singular > 1e-10 * singular[0]
-        gain[kept] = singular[kept] / (singular[kept] ** 2 + penalty)
+        gain[kept] = singular[kept] / (singular[kept] ** 2 + weakest)
         misfit = b - A[:, free] @ centre[free]
-        v[free] = centre[free] + (gain * (misfit @ left)) @ right
+        v[free] = centre[free] + (gain * (misfit @ left[: len(b)])) @ right
     return v
 
 
 def _newton(
-    A: Floats, b: Floats, centre: Floats, penalty: float, residual: Floats
+    A: Floats, b: Floats, centre: Floats, penalty: Floats, residual: Floats
 ) -> tuple[Floats, Floats]:
     """Solve r = b - A[v]₊ with v = centre + Aᵀr/penalty, and return r and v.
 
@@ -101,20 +123,22 @@ def _newton(
     as long as that function falls.
     """
     v = centre + residual @ A / penalty
+    goal: Floats
     rounding = 1e-15 * (np.linalg.norm(b) + abs(centre).max()) / penalty
     for _ in range(500):
         free = v > 0
         B = A[:, free]
         misfit = b - B @ centre[free]
         if B.shape[1] > len(b):
-            dual = np.linalg.solve(B @ B.T + penalty * np.eye(len(b)), misfit)
-            move, goal = dual @ B, penalty * dual
+            C = B / np.sqrt(penalty[free])
+            goal = np.linalg.solve(C @ C.T + np.eye(len(b)), misfit)
+            move = goal @ B / penalty[free]
         else:
-            move = np.linalg.solve(B.T @ B + penalty * np.eye(B.shape[1]), misfit @ B)
+            move = np.linalg.solve(B.T @ B + np.diag(penalty[free]), misfit @ B)
             goal = misfit - B @ move
         v_goal = centre + goal @ A / penalty
         v_goal[free] = centre[free] + move  # the same, without dividing by the penalty
-        wrong_side = abs(v_goal[(v_goal > 0) != free])
+        wrong_side = abs(v_goal) * ((v_goal > 0) != free)
         if np.all(wrong_side <= 1e-9 * v_goal.max(initial=0) + rounding):
             return goal, v_goal
 
@@ -124,7 +148,7 @@ def _newton(
             middle = (low + high) / 2
             # The slope at `middle`: that of the linear problem, and what changed sign.
             trial = v + middle * dv
-            linear = (middle - 1) * (dr @ dr + penalty * dv[free] @ dv[free])
+            linear = (middle - 1) * (dr @ dr + (penalty * dv)[free] @ dv[free])
             slope = linear + penalty * (np.maximum(trial, 0) - free * trial) @ dv
             low, high = (middle, high) if slope < 0 else (low, middle)
         residual, v = residual + high * dr, v + high * dv

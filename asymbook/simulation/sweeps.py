@@ -1,7 +1,6 @@
 """Averages over many markets, at each of several values of α."""
 
 import math
-import os
 import threading
 import warnings
 from collections import deque
@@ -18,10 +17,11 @@ from .._support import checks
 from .._support.audience import progress_bar
 from .._support.checks import Floats, Seed
 from .._support.result import Result
-from .._support.threads import one_blas_thread
+from .._support.threads import allowed_cores, one_blas_thread
 from ..market import BYTES_PER_SIGNAL, Market
 from .batch import BatchGame
 from .dynamics import BATCH, ONLINE
+from .estimate import Estimate
 from .game import Schedule, play
 from .measurement import ShortRunWarning
 from .online import OnlineGame
@@ -30,23 +30,6 @@ OBSERVABLES = ("q", "H", "phi0", "phi2", "volatility")
 PROTOCOLS = {"online": ONLINE, "batch": BATCH}
 # Enough to feed a cluster, few enough that a huge sweep does not queue all at once.
 JOBS_IN_FLIGHT = 1024
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Estimate(Result):
-    """An average over markets, for each α.
-
-    Attributes
-    ----------
-    mean, error
-        The mean and its standard error, each with one entry for each α.
-    values
-        What each market gave: a row for each α and a column for each sample.
-    """
-
-    mean: Floats
-    error: Floats
-    values: Floats
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,7 +43,7 @@ class Sweep(Result):
     n_agents
         N at each α.
     q, H, phi0, phi2, volatility
-        An `Estimate` of each.
+        An `Estimate` of each, with a row for each α and a column for each market.
     """
 
     alpha: Floats
@@ -214,23 +197,7 @@ def sweep(
         )
 
     n_agents, n_states = np.array(shapes).T
-    estimates = (
-        Estimate(v.mean(axis=1), v.std(axis=1, ddof=1) / math.sqrt(samples), v)
-        for v in values
-    )
-    return Sweep(n_states / n_agents, n_agents, *estimates)
-
-
-def allowed_cores() -> int:
-    """Cores that this process may use. Binder states its share in CPU_LIMIT."""
-    if hasattr(os, "sched_getaffinity"):
-        cores = len(os.sched_getaffinity(0))
-    else:
-        cores = os.cpu_count() or 1
-    try:
-        return max(1, min(cores, math.ceil(float(os.environ["CPU_LIMIT"]))))
-    except (KeyError, ValueError, OverflowError):
-        return cores
+    return Sweep(n_states / n_agents, n_agents, *map(Estimate.of, values))
 
 
 def _shape(alpha: float, size: int) -> tuple[int, int]:

@@ -1,44 +1,75 @@
 """Where one phase ends and the next begins."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from math import pi, sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support import checks
 from .._support.result import Result
+from .broadcasting import at_each_point
 from .settled_agent import excess, root, tail
 
 
 def _ratio(lam: float, rbar: float) -> float:
-    ratio = checks.positive("lam", lam) / checks.positive("rbar", rbar)
+    ratio = lam / rbar
     if not 1e-100 < ratio < 1e100:
         raise ValueError(f"lam/rbar must lie between 1e-100 and 1e100, got {ratio:g}")
     return ratio
 
 
-def alpha_star(lam: float = 1.0, rbar: float = 1.0) -> float:
+def one_alpha_star(lam: float, rbar: float) -> float:
+    return 1 + 2 / pi * _ratio(lam, rbar) ** 2
+
+
+@lru_cache  # every steady state along a curve in α asks for the same one
+def one_alpha_c(lam: float, rbar: float) -> float:
+    ratio = _ratio(lam, rbar)
+    return 2 * tail(root(lambda t: 2 * ratio**2 * excess(t)[0] - t, 0.0, 35.0))
+
+
+def _border(one: Callable[..., float], lam: ArrayLike, rbar: ArrayLike) -> Any:
+    alphas = at_each_point(
+        one,
+        np.dtype(float),
+        lam=checks.positive_array("lam", lam),
+        rbar=checks.positive_array("rbar", rbar),
+    )
+    return alphas if alphas.ndim else alphas.item()
+
+
+def alpha_star(lam: ArrayLike = 1.0, rbar: ArrayLike = 1.0) -> Any:
     """α* = 1 + (2/π)(λ/R̄)², the border of the 1+0 phase and the 2-phase at η = 0.
+
+    Numbers give a number, and arrays broadcast to an array.
 
     Examples
     --------
     >>> round(ab.alpha_star(lam=1.0), 4)
     1.6366
     """
-    return 1 + 2 / pi * _ratio(lam, rbar) ** 2
+    return _border(one_alpha_star, lam, rbar)
 
 
-def alpha_c(lam: float = 1.0, rbar: float = 1.0) -> float:
+def alpha_c(lam: ArrayLike = 1.0, rbar: ArrayLike = 1.0) -> Any:
     """The α below which the market at η = 0 is efficient and non-ergodic.
 
     There χ diverges and α_c = 1 - φ0 = P(abs(ζ) > t) for a standard Gaussian ζ, where
-    t solves t = 2 (λ/R̄)² ⟨[ζ - t]₊⟩.
+    t solves t = 2 (λ/R̄)² ⟨[ζ - t]₊⟩. Numbers give a number, and arrays broadcast to
+    an array.
 
     Examples
     --------
     >>> round(ab.alpha_c(lam=1.0), 4)
     0.6626
+    >>> ab.alpha_c([0.5, 1, 2]).round(2)
+    array([0.87, 0.66, 0.39])
     """
-    ratio = _ratio(lam, rbar)
-    return 2 * tail(root(lambda t: 2 * ratio**2 * excess(t)[0] - t, 0.0, 35.0))
+    return _border(one_alpha_c, lam, rbar)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -75,7 +106,8 @@ def pocket(eta: float, *, lam: float = 1.0, rbar: float = 1.0) -> Pocket | None:
     >>> ab.pocket(0.05, lam=1.0) is None
     True
     """
-    eta, star = checks.positive("eta", eta), alpha_star(lam, rbar)
+    eta = checks.positive("eta", eta)
+    star = one_alpha_star(checks.positive("lam", lam), checks.positive("rbar", rbar))
     discriminant = (star - 1) * (1 - 1 / star) - 8 * eta
     if discriminant <= 0:
         return None

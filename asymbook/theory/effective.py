@@ -11,6 +11,7 @@ from .._support.checks import Floats, Seed
 from .._support.compilation import compiled
 from .._support.result import Result
 from .._support.shift import shift_to_mean
+from .._support.threads import one_blas_thread
 from .sampling import Basis, Probe, Singles, advance, bets, combine, refined
 
 SAMPLE_PATHS = 20
@@ -60,6 +61,7 @@ class EffectiveAgent(Result):
     y: Floats
 
 
+@one_blas_thread()
 def effective_agent(
     alpha: float,
     *,

@@ -100,6 +100,7 @@ class Agent(NamedTuple):
         """z₊/s and z₋/s at the given values of ζ."""
         t, w, m = self
         beyond = np.maximum(abs(m + noise) - abs(t), 0) / (1 + 2 * w)
-        between = np.minimum(abs(m + noise), max(t, 0.0)) / (1 + w)
-        x, y = self.floor + beyond, np.sign(m + noise) * (between + beyond)
+        inner = np.maximum(t, 0.0)
+        between = np.minimum(abs(m + noise), inner) / (1 + w)
+        x, y = inner / (1 + w) + beyond, np.sign(m + noise) * (between + beyond)
         return np.stack([x + y, x - y])

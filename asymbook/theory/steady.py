@@ -1,24 +1,30 @@
 """The steady state of an infinitely large market, in all four phases."""
 
 from dataclasses import dataclass, field
-from math import exp, inf, isfinite, log, log1p, sqrt
-from typing import NamedTuple
+from math import exp, inf, isfinite, log, sqrt
+from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support import checks
 from .._support.checks import Floats
 from .._support.result import Result
-from .boundaries import alpha_c, alpha_star
-from .settled_agent import Agent, one_signal_fraction, root, root_from_zero
+from .boundaries import one_alpha_c, one_alpha_star
+from .broadcasting import at_each_point
+from .settled_agent import Agent, one_signal_fraction, root_from_zero
 
 # A solution that misses its equations by more than this is refused.
 TOLERANCE = 1e-7
+# One solved point: the public fields of a SteadyState, its Agent, and its scale.
+_POINT = np.dtype("U3" + 10 * ",f8")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SteadyState(Result):
     """Order parameters in the limit N → ∞.
+
+    If `steady_state` was given arrays, every field is an array of their common shape.
 
     Attributes
     ----------
@@ -50,21 +56,22 @@ class SteadyState(Result):
     )
     """
 
-    phase: str
-    q: float
-    H: float
-    chi: float
-    varphi: float
-    phi0: float
-    phi2: float
+    phase: Any
+    q: Any
+    H: Any
+    chi: Any
+    varphi: Any
+    phi0: Any
+    phi2: Any
     _agent: Agent = field(repr=False)
-    _scale: float = field(repr=False)
+    _scale: Any = field(repr=False)
 
     def investments(self, noise: ArrayLike) -> Floats:
         """What the effective agent invests, given its static noise.
 
         ``noise`` is measured in standard deviations, so standard Gaussian numbers
-        give a fair sample of agents. Row 0 of the result is z₊ and row 1 is z₋.
+        give a fair sample of agents. Row 0 of the result is z₊ and row 1 is z₋. If the
+        state holds arrays, ``noise`` broadcasts with them.
 
         Examples
         --------
@@ -72,13 +79,30 @@ class SteadyState(Result):
         array([[0.  , 0.  , 2.62],
                [2.62, 0.  , 0.  ]])
         """
-        return self._scale * self._agent.investments(checks.array("noise", noise))
+        zeta = checks.array("noise", noise)
+        checks.common_shape(q=np.shape(self.q), noise=zeta.shape)
+        return self._scale * self._agent.investments(zeta)
 
 
 class _Closure(NamedTuple):
     agent: Agent
     kappa: float
     gamma_chi: float
+
+
+def _screening(alpha: float, eta: float, one: float, two: float) -> float:
+    """The κ at which α(1 - κ) = two κ/(κ + η) + one κ/(κ + 2η).
+
+    The right side is concave, so Newton's method climbs from 0 and never overshoots.
+    """
+    kappa = 0.0
+    while True:
+        near, far = kappa + eta, kappa + 2 * eta
+        gap = alpha * (1 - kappa) - two * (kappa / near) - one * (kappa / far)
+        step = gap / (alpha + two * (eta / near) / near + one * (2 * eta / far) / far)
+        if not kappa + step > kappa:
+            return kappa
+        kappa += step
 
 
 def _close_response(alpha: float, eta: float, threshold: float) -> _Closure:
@@ -90,11 +114,7 @@ def _close_response(alpha: float, eta: float, threshold: float) -> _Closure:
         return two / (1 + w) + one / (1 + 2 * w)
 
     if eta > 0:
-        # κ is as small as η can be, so search in log κ. slope(w) < 1/w bounds it.
-        lowest = log(alpha) + log(eta) - log1p(alpha * eta) - 1
-        kappa = exp(
-            root(lambda k: alpha * (1 - exp(k)) - slope(exp(log(eta) - k)), lowest, 0)
-        )
+        kappa = _screening(alpha, eta, one, two)
         w = eta / kappa
     elif alpha > slope(0):
         kappa, w = 1 - slope(0) / alpha, 0.0
@@ -118,6 +138,30 @@ def _close_unbiased(alpha: float, ratio: float, eta: float) -> _Closure:
     return _close_response(alpha, eta, root_from_zero(gap))
 
 
+def _guess_biased(alpha: float, ratio: float, start: float) -> Agent | None:
+    """Try for all three unknowns at once. It is ten times quicker, but may fail."""
+    from scipy.optimize import root as solve  # a third of a second, so not on import
+
+    def agent_at(unknowns: Floats) -> Agent:
+        threshold, log_stiffness, bias = unknowns.tolist()
+        return Agent(threshold, exp(log_stiffness), bias)
+
+    def gaps(unknowns: Floats) -> list[float]:
+        agent = agent_at(unknowns)
+        x, y_square = agent.moments()
+        return [
+            log((y_square + (ratio * x) ** 2) / alpha),
+            log(agent.slope / alpha),
+            agent.bias - start * agent.stiffness * x,
+        ]
+
+    try:
+        found = solve(gaps, [0.1, 0.1, 0.1], tol=1e-14).x
+        return agent_at(found) if max(map(abs, gaps(found))) < 1e-13 else None
+    except (ArithmeticError, ValueError):
+        return None
+
+
 def _close_biased(alpha: float, ratio: float, start: float) -> _Closure:
     """The non-ergodic phase, from a bias u0 = start R̄.
 
@@ -125,6 +169,8 @@ def _close_biased(alpha: float, ratio: float, start: float) -> _Closure:
     equations describe a saddle point that is convex in s and concave in 1/h, so in
     this order each search has exactly one root. In other orders there can be three.
     """
+    if agent := _guess_biased(alpha, ratio, start):
+        return _Closure(agent, 0.0, inf)
 
     def agent_at(h: float) -> Agent:
         def gap(threshold: float) -> float:
@@ -145,32 +191,51 @@ def _close_biased(alpha: float, ratio: float, start: float) -> _Closure:
 
 
 def steady_state(
-    alpha: float,
+    alpha: ArrayLike,
     *,
-    lam: float = 1.0,
-    rbar: float = 1.0,
-    eta: float = 0.0,
-    gamma: float = 1.0,
-    u0: float = 0.0,
+    lam: ArrayLike = 1.0,
+    rbar: ArrayLike = 1.0,
+    eta: ArrayLike = 0.0,
+    gamma: ArrayLike = 1.0,
+    u0: ArrayLike = 0.0,
 ) -> SteadyState:
     """Solve the time-averaged effective agent. No starting guess is needed.
 
     With κ = 1/(1 + Γχ) and c = -φ/(αΓ), the agent invests η z_σ = [c + σ(g - κy)]₊,
     where g is Gaussian with variance κ²(λ² + q)/α. The equations are closed by
     ⟨x⟩ = R̄, q = ⟨y²⟩ and αΓχ = ⟨∂y/∂g⟩, and η = 0 is their limit. The starting bias
-    ``u0`` matters only in the non-ergodic phase.
+    ``u0`` matters only in the non-ergodic phase. Any of the arguments may be arrays,
+    which broadcast as in NumPy.
 
     Examples
     --------
     >>> state = ab.steady_state(1.0)
     >>> state.phase, round(state.q, 3), round(state.phi0, 3)
     ('1+0', 1.998, 0.193)
+    >>> ab.steady_state([0.5, 1, 2], eta=[[0], [0.5]]).phase
+    array([['NE', '1+0', '2'],
+           ['1+2', '1+2', '1+2']], dtype='<U3')
     """
-    alpha, gamma = checks.positive("alpha", alpha), checks.positive("gamma", gamma)
-    lam, rbar = checks.positive("lam", lam), checks.positive("rbar", rbar)
-    eta, u0 = checks.non_negative("eta", eta), checks.real("u0", u0)
+    points = at_each_point(
+        _solve,
+        _POINT,
+        alpha=checks.positive_array("alpha", alpha),
+        lam=checks.positive_array("lam", lam),
+        rbar=checks.positive_array("rbar", rbar),
+        eta=checks.non_negative_array("eta", eta),
+        gamma=checks.positive_array("gamma", gamma),
+        u0=checks.array("u0", u0),
+    )
+    arrays = [points[name].copy() for name in _POINT.names or ()]
+    values: Any = arrays if points.ndim else points.item()
+    phase, q, H, chi, varphi, phi0, phi2, *agent, scale = values
+    return SteadyState(phase, q, H, chi, varphi, phi0, phi2, Agent(*agent), scale)
 
-    non_ergodic = eta == 0 and alpha <= alpha_c(lam=lam, rbar=rbar)
+
+def _solve(
+    alpha: float, lam: float, rbar: float, eta: float, gamma: float, u0: float
+) -> tuple[Any, ...]:
+    non_ergodic = eta == 0 and alpha <= one_alpha_c(lam, rbar)
     try:
         if non_ergodic and u0 != 0:
             agent, kappa, gamma_chi = _close_biased(alpha, lam / rbar, u0 / rbar)
@@ -197,19 +262,11 @@ def steady_state(
     if non_ergodic or kappa == 0:
         phase, kappa, gamma_chi = "NE", 0.0, inf
     elif eta == 0:
-        phase = "2" if alpha >= alpha_star(lam=lam, rbar=rbar) else "1+0"
+        phase = "2" if alpha >= one_alpha_star(lam, rbar) else "1+0"
     else:
         phase = "1+2" if t >= 0 else "1+0"
     c = scale * (eta * agent.floor if t > 0 else kappa * t)
     between = 1 - one_signal_fraction(t, agent.bias)
-    return SteadyState(
-        phase=phase,
-        q=q,
-        H=alpha * kappa**2 * (lam**2 + q),
-        chi=gamma_chi / gamma,
-        varphi=0.0 - alpha * gamma * c,
-        phi0=between if t < 0 else 0.0,
-        phi2=between if t > 0 else 0.0,
-        _agent=agent,
-        _scale=scale,
-    )
+    H, varphi = alpha * kappa**2 * (lam**2 + q), 0.0 - alpha * gamma * c
+    phi0, phi2 = between if t < 0 else 0.0, between if t > 0 else 0.0
+    return phase, q, H, gamma_chi / gamma, varphi, phi0, phi2, *agent, scale

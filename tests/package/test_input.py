@@ -27,6 +27,7 @@ CALLS = {
         ab.Market.draw,
         {"agents": 10, "alpha": 2.0, "lam": 2.0, "rbar": 1.0, "rng": 1},
     ),
+    "Estimate.of": (ab.Estimate.of, {"values": [1.0, 2.0]}),
     "Market.prices": (MARKET.prices, {"investments": [[1.0, 2.0], [0.0, 3.0]]}),
     "run_online": (
         ab.run_online,
@@ -81,10 +82,12 @@ BAD = {
     "states": [[0, 1], [0, 1, 2, 3, 0, 0], [-1] * 6, [0.5] * 6, [nan] * 6, "012012"],
     "field": [np.ones((2, 2)), np.full((1, 2, 2), nan), "none"],
     "alphas": [[], [1, 0], [1, nan], [[1, 2]], "1", None],
+    "values": [1.0, [], [1.0], [[1], [2]], [1, nan], [[1, 2], [1]], "12", None],
     "noise": [[0, nan], "0", None],
     "dynamics": ["on-line", None, ab.run_batch],
     "executor": [4, "dask"],
 }
+BROADCASTING = ("steady_state", "alpha_c", "alpha_star")
 ARGUMENTS = [(call, name) for call, (_, good) in CALLS.items() for name in good]
 
 
@@ -101,7 +104,11 @@ def contents(result):
 
 def test_the_table_has_every_argument_of_every_numerical_function():
     functions = {name for name in ab.__all__ if inspect.isfunction(getattr(ab, name))}
-    assert functions - set(CALLS) == {"explore", "folded"}  # see test_sliders.py
+    assert functions - set(CALLS) == {
+        "explore",
+        "folded",
+        "progress",
+    }
     for function, good in CALLS.values():
         assert set(inspect.signature(function).parameters) == set(good)
 
@@ -109,6 +116,8 @@ def test_the_table_has_every_argument_of_every_numerical_function():
 @pytest.mark.parametrize(("call", "name"), ARGUMENTS)
 def test_a_bad_value_is_refused_by_name(call, name):
     for value in BAD[name]:
+        if call in BROADCASTING and value == [1.0, 2.0, 3.0]:
+            continue
         with pytest.raises((ValueError, TypeError), match=rf"^{name} must .*, got \S"):
             attempt(call, **{name: value})
 
@@ -152,6 +161,7 @@ def test_the_type_of_a_number_makes_no_difference_and_inputs_are_left_alone(call
         ("sweep", "alphas", range(1, 3), [1.0, 2.0]),
         ("run_online", "states", [2.0] * 6, [2] * 6),
         ("run_batch", "gamma", [2, 2], 2.0),
+        *((call, "eta", [2, 2], 2.0) for call in CALLS if "market" in CALLS[call][1]),
         ("run_batch", "u0", [[3, 3], [-3, -3]], 3.0),
     ],
 )
@@ -166,6 +176,9 @@ def test_shorthand(call, name, typed, meant):
         ("steady_state", {"eta": -0.25}, "eta must be 0 or greater, got -0.25"),
         ("Market.draw", {"alpha": 0.01}, "alpha=0.01 gives no states with agents=10"),
         ("Market", {"signals": [[1, 0], [1, 1]]}, "must all be +1 or -1, got 0"),
+        ("Market", {"returns": [1, nan]}, "must be finite, got nan at returns[1]"),
+        ("run_batch", {"eta": [0, -1]}, "must be 0 or greater, got -1 at eta[1]"),
+        ("run_batch", {"u0": [[0, 0], [inf, 0]]}, "got inf at u0[1, 0]"),
         ("pocket", {"eta": 0}, "eta must be greater than 0, got 0"),
         ("alpha_c", {"lam": 1e200}, "lam/rbar must lie between"),
         ("steady_state", {"alpha": 0.3, "eta": 5e-324}, "beyond double precision"),

@@ -84,8 +84,8 @@ def on_the_callers_pool():
 calls = {
     "online": lambda: ab.run_online(small, settle=1e14),
     "measuring": lambda: ab.run_online(small, eta=0.5, measure=1e14),
-    "batch": lambda: ab.run_batch(small, settle=1e14),
-    "wide": lambda: ab.run_batch(wide, settle=1e14),
+    "batch": lambda: ab.run_batch(small, gamma=20, settle=1e14),
+    "wide": lambda: ab.run_batch(wide, gamma=20, settle=1e14),
     "sweep": lambda: ab.sweep([1, 2], settle=1e14),
     "pool": on_the_callers_pool,
 }
@@ -161,11 +161,26 @@ def test_rules_hold_without_wide_vectors_and_compile_only_once(install):
         "import runpy",
         f"tests = runpy.run_path({str(GAME_TESTS)!r})",
         "tests['test_online_game_follows_the_rule']()",
+        "tests['test_one_number_for_each_naive_agent_follows_the_rule']()",
         "tests['test_batch_game_follows_the_rule']()",
+        "tests['test_leaps_follow_the_rule_in_short_runs']()",
     )
     block(install / "home")
     assert compilations(install, *rules, **generic) > 0
     assert compilations(install, ONLINE, BATCH, **generic) == 0
+
+
+def test_rules_hold_with_the_masks_that_this_processor_would_not_choose(install):
+    """AVX-512's way of choosing lanes is valid on any processor, and so is AVX2's."""
+    rules = (
+        "import runpy, asymbook._support.lanes as lanes",
+        "usual = lanes._has_mask_registers",
+        "lanes._has_mask_registers = lambda context: not usual(context)",
+        f"tests = runpy.run_path({str(GAME_TESTS)!r})",
+        "tests['test_online_game_follows_the_rule']()",
+        "tests['test_one_number_for_each_naive_agent_follows_the_rule']()",
+    )
+    assert compilations(install, *rules) > 0
 
 
 def test_cache_moves_to_the_home_folder_if_the_install_is_read_only(install):

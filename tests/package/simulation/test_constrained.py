@@ -34,7 +34,7 @@ def literal(market, eta, gamma, start, field):
                 u[row, i] += h[row, i] + gamma[i] * (
                     seen.sum() * (rbar - x).sum() / N
                     + sigma / (2 * np.sqrt(N)) * (k[:, i] @ tilde)
-                    - eta * alpha * z[row, i] / 2
+                    - np.resize(eta, N)[i] * alpha * z[row, i] / 2
                     - (k[seen] @ y).sum() / N
                 )
     return np.array(history)
@@ -52,6 +52,7 @@ def test_follows_the_literal_rule(agents, states, eta, unequal, seed):
     random = np.random.default_rng(seed)
     market = Market.draw(agents, states / agents, lam=0.3, rbar=1.5, rng=random)
     gamma = random.uniform(0.1, 1, agents) if unequal else 0.5
+    eta = eta * random.uniform(0, 1, agents) if unequal else eta
     start = random.normal(0, 3, (2, agents))
     field = random.normal(0, 1, (5, 2, agents))
     run = run_constrained(market, eta=eta, gamma=gamma, u0=start, steps=5, field=field)

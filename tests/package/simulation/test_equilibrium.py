@@ -20,7 +20,7 @@ def assert_optimal(market, eta, best):
     """No investment gains by growing, and no positive one by shrinking."""
     A, z = table(market), best.investments.ravel()
     target = market.n_agents * market.returns
-    gain = (target - A @ z) @ A - eta * A.sum(axis=0) * z
+    gain = (target - A @ z) @ A - np.resize(eta, len(z)) * A.sum(axis=0) * z
     rounding = 1e-8 * market.n_states * max(abs(target).max(), 1)
     assert z.min() >= 0
     assert gain.max() < rounding
@@ -84,6 +84,28 @@ def test_of_many_minimisers_it_picks_the_nearest_to_the_start(alpha, u0):
     stacked = np.vstack([table(market), pull * np.eye(80)])
     z = nnls(stacked, np.r_[40 * market.returns, pull * start], maxiter=10_000)[0]
     assert_allclose(ab.equilibrium(market, u0=u0).investments.ravel(), z, atol=1e-5)
+
+
+@pytest.mark.parametrize("alpha", [0.2, 1, 3])
+@pytest.mark.parametrize("kinds", [(0, 0.5), (0.01, 5), (0, 0.01, 1), (0, 1e-10, 1e3)])
+def test_one_eta_for_each_agent(alpha, kinds):
+    market, etas = ab.Market.draw(40, alpha, rng=4), np.resize(kinds, 40)
+    best = ab.equilibrium(market, eta=etas, u0=2)
+    assert_optimal(market, etas, best)
+    if 1e-10 not in kinds:  # the faint pull that breaks ties must be the weakest force
+        A, naive = table(market), np.tile(etas == 0, 2)
+        pull = np.where(naive, 1e-4, np.sqrt(np.tile(etas, 2) * A.sum(axis=0)))
+        target = np.r_[40 * market.returns, naive * pull * np.repeat([2, -2], 40)]
+        z = nnls(np.vstack([A, np.diag(pull)]), target, maxiter=10_000)[0]
+        seen = A.any(axis=0)
+        assert_allclose(best.investments.ravel()[seen], z[seen], atol=1e-4)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@given(hand_made_markets(), arrays(float, 5, elements=st.sampled_from([0, 0.01, 1])))
+def test_optimality_with_mixed_agents_in_degenerate_markets(market, etas):
+    etas = etas[: market.n_agents]
+    assert_optimal(market, etas, ab.equilibrium(market, eta=etas, u0=1))
 
 
 def test_a_lone_agent_holds_back_by_one_plus_eta():

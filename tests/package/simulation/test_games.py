@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -96,8 +97,9 @@ def cases(draw):
         random.choice([-1, 1], (n_states, n)), random.normal(1, 0.5, n_states)
     )
     starts = [0.0, random.normal(0, 2), random.normal(0.5, 2, (2, n))]
+    etas = [0.0, 0.0, 1e-3, 0.5, 1.0, random.choice([0, 0.3, 1], n)]
     options = {
-        "eta": draw(st.sampled_from([0.0, 1e-3, 0.5, 1.0])),
+        "eta": etas[draw(st.integers(0, 5))],
         "gamma": random.uniform(0.05, 0.9, draw(st.sampled_from([None, n]))),
         "u0": starts[draw(st.integers(0, 2))],
         "settle": draw(st.integers(0, 25)),
@@ -135,6 +137,85 @@ def test_rule_holds_across_the_pieces_of_a_long_run(monkeypatch, online, eta):
     )
 
 
+@short_on_purpose
+@many_cases
+@given(cases(), st.sampled_from([0.0, -1.5, "level"]))
+def test_one_number_for_each_naive_agent_follows_the_rule(case, u0):
+    market, states, options = case
+    if u0 == "level":  # every agent's propensities have the same sum
+        u0 = 1 + np.outer([1, -1], np.arange(market.n_agents) % 7 - 3) / 2
+    rule = {"eta": 0.0, "gamma": np.mean(options["gamma"]), "u0": u0}
+    assert _online.OnlineGame(market, **rule, states=states).has_one_level
+    assert_follows_the_rule(market, states, **options | rule)
+
+
+@contextmanager
+def leaps(cost=None):
+    """Collect the length of every leap, and make them seem as cheap as `cost`."""
+    lengths, leap = [], _batch.BatchGame._leap
+
+    def counted(game, steps):
+        lengths.append(leap(game, steps))
+        return lengths[-1]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_batch.BatchGame, "_leap", counted)
+        if cost:
+            patch.setattr(_batch, "_cost_of_leap", lambda *_: cost)
+        yield lengths
+
+
+@many_cases
+@given(cases())
+def test_leaps_follow_the_rule_in_short_runs(case):
+    market, _, options = case
+    with leaps(cost=1):
+        assert_follows_the_rule(market, None, **options)
+
+
+@pytest.mark.parametrize(
+    ("agents", "alpha", "eta", "gamma"),
+    [(60, 1, 0, 1), (60, 1, 0.1, 2), (80, 0.2, 0, 1), (20, 4, 0, 1), (60, 1, 0, 1e-6)],
+)
+def test_leaps_follow_the_rule_in_long_runs(agents, alpha, eta, gamma):
+    market = ab.Market.draw(agents, alpha, rng=0)
+    options = {"eta": eta, "gamma": gamma, "u0": 1, "settle": 200, "measure": 3_000}
+    with leaps(cost=20) as lengths:
+        assert_follows_the_rule(market, None, **options)
+    assert sum(lengths) > 2_000
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_leaps_agree_with_single_steps_at_the_papers_protocol(seed):
+    random = np.random.default_rng(seed)
+    alpha = np.exp(random.uniform(-1.5, 1.5))
+    market = ab.Market.draw(round(80 / alpha**0.5), alpha, rng=random)
+    options = {"eta": random.choice([0, 0, 0.01]), "u0": random.choice([0, 5])}
+    with leaps() as lengths:
+        leapt = ab.run_batch(market, **options)
+    with leaps(cost=np.inf):
+        stepped = ab.run_batch(market, **options)
+    assert sum(lengths) > 10_000
+    for name in ("propensities", "investments", "H", "phi0", "phi2", "volatility"):
+        assert_allclose(getattr(leapt, name), getattr(stepped, name), 1e-9, 1e-11)
+
+
+def test_a_leap_ends_where_a_propensity_crosses_zero_and_would_come_back():
+    # One propensity that dips below zero for a while, by two modes.
+    mu, moves = np.array([0.05, 0.005]), np.array([[-0.15, 0.0175]])
+    modes = _batch.Modes(np.ones(1), np.zeros(1), mu, moves, moves, np.zeros(2))
+    path = 1 + np.cumsum((1 - mu) ** np.arange(5_000)[:, None] @ moves[0])
+    assert path.min() < 0 < path[-1]
+    assert modes.horizon(5_000) == 1 + np.argmax(path <= 0)
+
+
+def test_a_resting_point_that_is_unstable_is_left():
+    settled = ab.run_batch(MARKET).propensities
+    limit = 4 / np.mean(settled > 0)
+    assert ab.run_batch(MARKET, u0=settled, gamma=0.8 * limit).volatility < 1e-15
+    assert ab.run_batch(MARKET, u0=settled, gamma=1.1 * limit).volatility > 0.1
+
+
 def test_batch_rule_holds_when_the_gram_matrix_is_too_costly(monkeypatch):
     monkeypatch.setattr(_batch, "LARGEST_GRAM_PRODUCT", 0)
     assert_follows_the_rule(
@@ -142,12 +223,14 @@ def test_batch_rule_holds_when_the_gram_matrix_is_too_costly(monkeypatch):
     )
 
 
-def test_signal_that_never_occurs_teaches_nothing():
+@GAMES
+@short_on_purpose
+def test_signal_that_never_occurs_teaches_nothing(game):
     random = np.random.default_rng(0)
     for n in range(1, 30):
         signals = random.choice([-1, 1], (1, n))
         market = ab.Market(signals, [random.uniform(0.5, 1.5)])
-        run = ab.run_batch(market, gamma=0.3, settle=0, measure=20)
+        run = game(market, gamma=0.3, settle=0, measure=2_000)
         assert not run.propensities[np.vstack([signals < 0, signals > 0])].any()
         assert (run.phi0, run.phi2) == (0, 0)
 
@@ -199,7 +282,9 @@ def test_sum_of_propensities_moves_alike_for_all_only_at_eta_zero(game):
         assert np.ptp(moved(0.5, rates)) > 1
 
 
-@pytest.mark.parametrize(("alpha", "eta"), [(1, 0), (4, 0), (0.5, 0.5), (2, 1)])
+@pytest.mark.parametrize(
+    ("alpha", "eta"), [(1, 0), (4, 0), (0.5, 0.5), (2, 1), (1, [0, 0.5] * 12)]
+)
 def test_games_land_on_the_equilibrium(alpha, eta):
     market = ab.Market.draw(24, alpha, rng=0)
     best = ab.equilibrium(market, eta=eta)

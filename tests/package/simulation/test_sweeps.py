@@ -7,7 +7,6 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import asymbook as ab
 from asymbook.simulation import sweeps
@@ -74,13 +73,6 @@ def test_dask_cluster_gives_the_default_numbers(default, tmp_path):
 def test_short_queue_gives_the_default_numbers(default, monkeypatch):
     monkeypatch.setattr(sweeps, "JOBS_IN_FLIGHT", 2)
     assert_array_equal(some_sweeps(), default)
-
-
-def test_blas_gets_its_threads_back():
-    with threadpool_limits(2), ThreadPoolExecutor(3) as pool:
-        before = threadpool_info()
-        list(pool.map(lambda alpha: ab.sweep(alpha, **SMALL), (1, 2, 3)))
-        assert all(library in threadpool_info() for library in before)
 
 
 def test_seed_decides_the_markets_and_more_samples_extend_them():
