@@ -2,8 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest
+# Two workers, because each chapter may need 1 GB. The tests of a group share a kernel
+# or an environment, and go to one worker.
+WORKERS := -n 2 --dist loadgroup
 
-.PHONY: book lab check test bench clean
+.PHONY: book lab handouts check test bench clean
 
 book: .venv/book.installed
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
@@ -11,15 +14,17 @@ book: .venv/book.installed
 lab: .venv/book.installed
 	$(BIN)/jupyter-lab book/01-market.ipynb
 
+handouts: .venv/book.installed
+	$(BIN)/python _ext/without_solutions.py _build/handouts
+
 check: .venv/test.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(PYTEST) -n 2 tests/package tests/extension tests/book/test_sources.py
+	$(PYTEST) $(WORKERS) tests/package tests/extension tests/book/test_sources.py
 
-# Two workers, because each chapter may need 1 GB.
 test: check book
-	$(PYTEST) -n 2 tests/book/test_chapters.py tests/browser tests/install
+	$(PYTEST) $(WORKERS) tests/book/test_chapters.py tests/browser tests/install
 
 bench: .venv/test.installed
 	$(BIN)/python -m benchmarks
@@ -30,8 +35,8 @@ clean:
 .NOTPARALLEL:
 
 .venv/created:
-	@$(PYTHON) -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))" \
-	|| { echo "The book needs Python 3.11, 3.12 or 3.13, and '$(PYTHON)' is not one of them." \
+	@$(PYTHON) -c "import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))" \
+	|| { echo "The book needs Python 3.11 to 3.14, and '$(PYTHON)' is not one of them." \
 	     "Name one that is, for example: make book PYTHON=python3.11" >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 	touch $@

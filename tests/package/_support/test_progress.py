@@ -15,6 +15,8 @@ from nbclient import NotebookClient
 import asymbook as ab
 from asymbook._support.audience import BUILD_VARIABLE
 
+pytestmark = pytest.mark.xdist_group("progress")
+
 # Each market waits its turn, so that the sweep outlasts the bar's delay anywhere.
 SLOW_SWEEP = """
 import time, ipykernel, asymbook as ab

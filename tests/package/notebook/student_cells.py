@@ -2,7 +2,7 @@
 
 Each cell comes with the outputs it should leave, in order: P for a picture, T for
 text, W for a widget, H for other HTML, and brackets round the contents of a fold.
-What an Output widget holds follows its W.
+What an Output widget holds follows its W, in parentheses.
 """
 
 SET_UP = """
@@ -95,7 +95,6 @@ for k in range(2):
     clear_output(wait=True)
     display(ax.figure)
 """),
-    "the magic": ("P", "%matplotlib inline\nplt.errorbar([1, 2], [1, 2], 0.1);"),
     "a panel": ("P", "ax = plot.panel(); ax.plot([1, 2, 3]);"),
     "a panel as the last line": ("P", "ax = plot.panel(); ax.plot(x); ax.figure"),
     "a panel, pyplot and savefig": ("P", """
@@ -140,27 +139,27 @@ with ab.folded():
     plot.panel().plot(x)
 """),
     "open before a fold": ("[T]P", "plt.plot(x)\nwith ab.folded():\n    display(42)"),
-    "interact": ("WP", """
+    "interact": ("W(P)", """
 import ipywidgets as widgets
 @widgets.interact(k=(1, 5))
 def wave(k=2):
     plt.plot(x, np.sin(k * x))
 """),
-    "interact with a panel, moved": ("WP", """
+    "interact with a panel, moved": ("W(P)", """
 def wave(k=2):
     plot.panel().plot(x, np.sin(k * x))
 moving = widgets.interactive(wave, k=(1, 5))
 display(moving)
 moving.children[0].value = 4
 """),
-    "interactive_output": ("WP", """
+    "interactive_output": ("W(P)", """
 def wave(k):
     plt.plot(x, np.sin(k * x))
     plt.show()
 knob = widgets.FloatSlider(1)
 widgets.VBox([knob, widgets.interactive_output(wave, {"k": knob})])
 """),
-    "Output and a button": ("WTP", """
+    "Output and a button": ("W(TP)", """
 out, button = widgets.Output(), widgets.Button(description="Draw")
 @button.on_click
 def draw(_):
@@ -170,15 +169,17 @@ def draw(_):
 display(widgets.VBox([button, out]))
 button.click()
 """),
-    "explore with pyplot": ("WP", """
+    "explore with pyplot": ("W()P", """
 def wave(k):
     plt.plot(x, np.sin(k * x))
 ab.explore(wave, k=[1, 2])
 """),
-    "explore with panels made once": ("WP", """
+    "explore with panels made once": ("W()P", """
 ax = plot.panel()
 ab.explore(lambda k: ax.set_title(k).axes, k=[1, 2])
 """),
+    # Late, because with or without the book it makes interact need plt.show().
+    "the magic": ("P", "%matplotlib inline\nplt.errorbar([1, 2], [1, 2], 0.1);"),
     "back to the defaults": ("PP", """
 plt.rcdefaults()
 plt.plot(x)

@@ -7,6 +7,8 @@ from nbclient import NotebookClient
 
 from asymbook._support.audience import BUILD_VARIABLE
 
+pytestmark = pytest.mark.xdist_group("folds")
+
 CELLS = {
     "start": f"""
 import os, ipywidgets

@@ -14,6 +14,8 @@ from PIL import Image
 from asymbook._support.audience import BUILD_VARIABLE
 from asymbook.notebook.sliders import WIDGET_VIEW
 
+pytestmark = pytest.mark.xdist_group("own_cells")
+
 STUDENT = runpy.run_path(Path(__file__).with_name("student_cells.py"))
 CELLS = STUDENT["CELLS"]
 
@@ -65,7 +67,7 @@ def summary(outputs, models):
         data = output.get("data", {})
         if WIDGET_VIEW in data:
             held = held_by(data[WIDGET_VIEW]["model_id"], models)
-            letters += "W" + summary(held, models)
+            letters += f"W({summary(held, models)})"
         elif "text/html" in data:
             page = BeautifulSoup(data["text/html"], "html.parser")
             letters += summary_of_html(page) or "H"
