@@ -1,4 +1,8 @@
-"""Run each chapter under nbval, as a reader who downloaded only that file would."""
+"""Run each chapter under nbval, as a reader who downloaded only that file would.
+
+That is the quick setting; the build runs the full one. Every cell and slider is then
+run again in the same kernel.
+"""
 
 import os
 import subprocess
@@ -6,7 +10,7 @@ import sys
 
 import nbformat
 import pytest
-from contents import BOOK, CHAPTERS
+from contents import BOOK, CHAPTERS, ROOT
 
 STRICT = """\
 import warnings
@@ -28,19 +32,21 @@ else:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 assert peak < 1e9, f"the chapter needed {peak / 1e9:.2f} GB"
 """
+WITNESS = "import rerun; _witness = rerun.Witness()"
 ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 
 
 def run_alone(notebook, folder):
     guard = nbformat.v4.new_code_cell
-    notebook.cells = [guard(STRICT), *notebook.cells, guard(WITHIN_ONE_GIGABYTE)]
+    last = guard(WITHIN_ONE_GIGABYTE + "_witness.run_again()")
+    notebook.cells = [guard(STRICT + WITNESS), *notebook.cells, last]
     nbformat.write(notebook, folder / "chapter.ipynb")
     return subprocess.run(
         [sys.executable, "-m", "pytest", "-x", "--nbval-lax", "--nbval-current-env"],
         cwd=folder,
-        env=os.environ
+        env={k: v for k, v in os.environ.items() if not k.endswith("_NUM_THREADS")}
         | ASCII_LOCALE
-        | {"OPENBLAS_NUM_THREADS": "1", "PYTEST_ADDOPTS": ""},
+        | {"PYTHONPATH": str(ROOT / "tests"), "PYTEST_ADDOPTS": ""},
         capture_output=True,
         encoding="utf-8",
         errors="replace",
@@ -53,15 +59,28 @@ def test_chapter_runs_alone(name, tmp_path):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
+SLIDER = """import asymbook as ab; top = 1
+ab.explore(lambda n: ab.plot.panel(ylim=(0, top / n)), n=[1, 2])"""
+
+
 @pytest.mark.parametrize(
     "code, complaint",
     [
         ("assert 1 + 1 == 3", "AssertionError"),
         ("import warnings; warnings.warn('old', DeprecationWarning)", "Deprecation"),
         ("hoard = b'x' * 1_100_000_000", "the chapter needed 1."),
+        ("a = [1] | print(a) | list.clear(a)", "a cell shows something else"),
+        (f"{SLIDER} | top = 2", "a slider shows something else"),
+        (SLIDER.replace("[1, 2]", "[1, 0]"), "ZeroDivisionError"),
+        (
+            "import numpy; r = numpy.random.default_rng(0) | _ = r.random()",
+            "r is shared",
+        ),
     ],
 )
 def test_a_faulty_chapter_is_caught(code, complaint, tmp_path):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+    """A bar in the code starts a new cell."""
+    cells = [nbformat.v4.new_code_cell(source) for source in code.split(" | ")]
+    notebook = nbformat.v4.new_notebook(cells=cells)
     result = run_alone(notebook, tmp_path)
     assert result.returncode == 1 and complaint in result.stdout
