@@ -4,6 +4,7 @@ import argparse
 import os
 import platform
 import subprocess
+import sys
 import time
 from collections.abc import Iterable
 from importlib.metadata import version
@@ -11,21 +12,25 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from asymbook.simulation.sweeps import allowed_cores
+from asymbook._support.threads import allowed_cores
 
-from . import book, game_baselines, scaling, speed
+from . import book, chapters, game_baselines, games, scaling, solvers, vectors
 from .timing import Row
 
 ROWS = {
-    "online": speed.online,
-    "batch": speed.batch,
-    "sweep": speed.sweep,
-    "effective": speed.effective,
-    "effective-large": speed.effective_large,
-    "steady": speed.steady,
+    "sweep": games.sweep,
+    "online": games.online,
+    "batch": games.batch,
+    "two-cores": games.sweep_on_two_cores,
+    "effective": solvers.effective,
+    "effective-large": solvers.effective_large,
+    "steady": solvers.steady,
     "book": book.build,
 }
-NAMES = [*ROWS, "scaling"]
+NAMES = [*ROWS, "scaling", "chapters"]
+# What is measured again with the widest vectors, on a processor that has AVX-512.
+KERNELS = ["sweep", "online", "batch"]
+WARM_UP = Path(__file__).parents[1] / ".binder" / "compile_kernels.py"
 
 
 def processor() -> str:
@@ -72,13 +77,29 @@ def main() -> None:
         action="store_true",
         help="on a busy machine, time the one-core rows by CPU time",
     )
+    parser.add_argument(
+        "--native",
+        action="store_true",
+        help="use all that this processor has, where the default keeps to AVX2",
+    )
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.rows if name not in NAMES]:
         parser.error(f"unknown row {unknown[0]!r}: choose from {', '.join(NAMES)}")
     names = arguments.rows or NAMES
     clock = time.process_time if arguments.cpu_time else time.perf_counter
 
-    print(hardware())
+    if vectors.processor_has("avx2") and not (
+        arguments.native or vectors.held_to_avx2()
+    ):
+        command = [sys.executable, "-m", "benchmarks"]
+        command += ["--cpu-time"] if arguments.cpu_time else []
+        status = subprocess.call([*command, *names], env=os.environ | vectors.AVX2)
+        kernels = [name for name in names if name in KERNELS]
+        if kernels and vectors.processor_has("avx512f"):
+            status = status or subprocess.call([*command, "--native", *kernels])
+        sys.exit(status)
+
+    print(hardware(), "Held to AVX2." if vectors.held_to_avx2() else "Native code.")
     kind = "CPU" if arguments.cpu_time else "wall"
     print(
         f"Best {kind} time of repeated runs on one core, unless a row says otherwise."
@@ -90,6 +111,9 @@ def main() -> None:
             )
         if "scaling" in names:
             print_table(scaling.HEADING, scaling.rows(clock))
+    if "chapters" in names:
+        subprocess.run([sys.executable, WARM_UP], check=True)
+        print_table(chapters.HEADING, chapters.rows())
 
 
 if __name__ == "__main__":

@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from asymbook.simulation.sweeps import allowed_cores
+from asymbook._support.threads import allowed_cores
 
+from . import release
 from .timing import Clock, Row, duration
 
-ROOT = Path(__file__).parents[1]
 # What `make book` runs once everything is installed.
 COMMAND = ("jupyter-book", "build", ".", "-W", "-n", "--keep-going", "--all")
 
@@ -24,17 +24,16 @@ def build(_: Clock) -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         copy = Path(folder, "copy")
         leftovers = shutil.ignore_patterns(".*", "_build", "build", "__pycache__")
-        shutil.copytree(ROOT, copy, ignore=leftovers)
+        shutil.copytree(release.ROOT, copy, ignore=leftovers)
 
         seconds, ran = _timed_build(copy)
         slowest = max(ran, key=ran.__getitem__)
-        yield Row(
-            f"`make book`, nothing cached, {allowed_cores()} cores, wall time",
-            f"{duration(seconds)} for {len(ran)} notebooks; "
-            f"slowest {slowest}, {ran[slowest]} s",
-            target="480 s",
-            met=seconds <= 480,
+        before, _ran = _timed_build(release.unpack(Path(folder)))
+        work = (
+            f"`make book`, nothing cached, {allowed_cores()} cores, wall time "
+            f"(slowest: {slowest}, {ran[slowest]} s)"
         )
+        yield Row.against(work, seconds, release.NAME, before, target=2)
 
         chapter = copy / "book" / min(ran)
         _edit(chapter)
@@ -52,7 +51,7 @@ def _timed_build(copy: Path) -> tuple[float, dict[str, int]]:
     environment = os.environ | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": str(copy),  # the copied package, with no compiled code
-        "NUMBA_CACHE_DIR": str(copy.with_name("numba")),
+        "NUMBA_CACHE_DIR": str(copy.with_suffix(".numba")),
     }
     started = time.perf_counter()
     done = subprocess.run(
@@ -67,6 +66,6 @@ def _timed_build(copy: Path) -> tuple[float, dict[str, int]]:
 
 def _edit(chapter: Path) -> None:
     notebook = json.loads(chapter.read_text(encoding="utf-8"))
-    cell = next(cell for cell in notebook["cells"] if cell["cell_type"] == "code")
+    cell = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"][-1]
     cell["source"] = "".join(cell["source"]) + "\n# Edited."
     chapter.write_text(json.dumps(notebook), encoding="utf-8")

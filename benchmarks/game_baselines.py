@@ -4,7 +4,6 @@ Each returns the final propensities, from u = 0 with Γ = 1.
 """
 
 import ctypes
-import platform
 import shutil
 import subprocess
 from collections.abc import Callable
@@ -16,6 +15,8 @@ from numpy.typing import NDArray
 from asymbook import Market
 from asymbook._support.checks import Floats
 from asymbook._support.lanes import padded
+
+from .vectors import c_flags
 
 States = NDArray[np.uint32]
 Online = Callable[[Market, States, float], Floats]
@@ -30,16 +31,9 @@ def online_in_c(folder: Path) -> dict[str, Online]:
     cc = compiler()
     if cc is None:
         return {}
-    widths = (
-        {"C": []}
-        if platform.machine() != "x86_64"
-        else {
-            f"C, {bits}-bit": [f"-mprefer-vector-width={bits}"] for bits in (256, 512)
-        }
-    )
     source, builds = Path(__file__).with_name("online.c"), {}
-    for index, (name, width) in enumerate(widths.items()):
-        flags = ["-O3", "-march=native", "-ffast-math", "-fPIC", *width]
+    for index, (name, target) in enumerate(c_flags().items()):
+        flags = ["-O3", "-ffast-math", "-fPIC", *target]
         code, library = folder / f"{index}.o", folder / f"{index}.so"
         subprocess.run([cc, *flags, "-c", source, "-o", code], check=True)
         # Linking with -ffast-math would turn off subnormals in the whole process.

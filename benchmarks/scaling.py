@@ -4,8 +4,11 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from statistics import mean
+from unittest.mock import patch
 
 import asymbook as ab
+from asymbook.theory.sampling import Basis, Singles
 
 from .timing import Call, Clock, best_times, duration
 
@@ -31,14 +34,18 @@ def rows(clock: Clock) -> Iterator[tuple[str, ...]]:
     def effective(k: int) -> object:
         return ab.effective_agent(1.0, paths=20_000 * k, rng=0)
 
+    basis = mean_basis(partial(effective, 10)) / mean_basis(partial(effective, 1))
+    with_basis = f"the same, counting its {basis:.2f} times larger basis"
+
     # What grows, the call at each scale, and by how much work and memory may grow.
-    cases: list[tuple[str, Callable[[int], object], int, int]] = [
+    cases: list[tuple[str, Callable[[int], object], float, int]] = [
         ("N and Ω of `run_online`, from 100", lambda k: online(k, 1), 10, 10),
         ("rounds of `run_online`, from 200,000", lambda k: online(1, k), 10, 1),
         ("N and Ω of `run_batch`, from 100", lambda k: batch(k, 1), 100, 100),
         ("steps of `run_batch`, from 30,000", lambda k: batch(1, k), 10, 1),
         ("samples of `sweep`, from 100", sweep, 10, 10),
         ("paths of `effective_agent`, from 20,000", effective, 10, 10),
+        (with_basis, effective, 10 * basis, 10),
     ]
     for name, call, work, memory in cases:
         call(1)  # compiles
@@ -48,11 +55,24 @@ def rows(clock: Clock) -> Iterator[tuple[str, ...]]:
         met = after <= SLACK * work * before and large <= SLACK * memory * small
         yield (
             name,
-            f"{work}×",
+            f"{work:.3g}×",
             f"{duration(before)} to {duration(after)}, {after / before:.3g}×",
             f"{small / 1e6:.3g} to {large / 1e6:.3g} MB, {large / small:.3g}×",
             "yes" if met else "**no**",
         )
+
+
+def mean_basis(call: Call) -> float:
+    """How many vectors each step of the effective agent passes over, on average."""
+    sizes, absorb = [], Basis.absorb
+
+    def counted(basis: Basis, values: Singles) -> object:
+        sizes.append(len(basis.rows))
+        return absorb(basis, values)
+
+    with patch.object(Basis, "absorb", counted):
+        call()
+    return mean(sizes)
 
 
 def peak_allocation(call: Call) -> int:

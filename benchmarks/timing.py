@@ -20,6 +20,15 @@ class Row:
     target: str = ""
     met: bool | None = None
 
+    @classmethod
+    def against(
+        cls, work: str, ours: float, name: str, theirs: float, target: float = 0
+    ) -> "Row":
+        """Two times in seconds, and the speed-up that is aimed for, if any."""
+        ratio, baseline = theirs / ours, f"{name}: {duration(theirs)}"
+        aim, met = (f"{target:g}×", ratio >= target) if target else ("", None)
+        return cls(work, duration(ours), baseline, ratio, aim, met)
+
     def cells(self) -> tuple[str, ...]:
         ratio = "" if self.speed_up is None else f"{self.speed_up:.3g}×"
         met = {None: "", True: "yes", False: "**no**"}[self.met]

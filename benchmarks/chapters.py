@@ -1,0 +1,60 @@
+"""Each chapter as a reader meets it: the quick setting, one core, no variable set."""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import nbformat
+from nbclient import NotebookClient
+
+from .release import ROOT
+from .timing import duration
+
+HEADING = ("Chapter", "Run All", "Memory", "Slowest slider move", "Met")
+SECONDS, BYTES = 60, 1e9
+
+BEFORE = """\
+import ipywidgets as _widgets
+
+_made = []
+_widgets.Widget.on_widget_constructed(lambda w: (w.open(), _made.append(w)))
+"""
+AFTER = """\
+import json, pathlib, time
+
+finished, moves = time.time(), [0.0]
+status = pathlib.Path("/proc/self/status").read_text().split()
+for slider in [w for w in _made if isinstance(w, _widgets.SelectionSlider)]:
+    for index in (len(slider.options) - 1, len(slider.options) // 2, 0):
+        started = time.perf_counter()
+        slider.index = index
+        moves.append(time.perf_counter() - started)
+peak = 1024 * int(status[status.index("VmHWM:") + 1])
+print(json.dumps([finished, peak, max(moves)]))
+"""
+
+
+def rows() -> Iterator[tuple[str, ...]]:
+    """The time includes starting the kernel. This needs Linux."""
+    for path in sorted((ROOT / "book").glob("*.ipynb")):
+        seconds, peak, move = _run(path)
+        met = "yes" if seconds <= SECONDS and peak < BYTES else "**no**"
+        yield path.stem, f"{seconds:.0f} s", f"{peak / 1e9:.2f} GB", duration(move), met
+
+
+def _run(path: Path) -> tuple[float, float, float]:
+    notebook, cell = nbformat.read(path, as_version=4), nbformat.v4.new_code_cell
+    notebook.cells = [cell(BEFORE), *notebook.cells, cell(AFTER)]
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})  # the kernel inherits it
+    try:
+        with TemporaryDirectory() as folder:
+            started = time.time()
+            NotebookClient(notebook, timeout=900).execute(cwd=folder)
+    finally:
+        os.sched_setaffinity(0, cores)
+    finished, peak, move = json.loads(notebook.cells[-1].outputs[-1].text)
+    return finished - started, peak, move

@@ -1,0 +1,122 @@
+"""Each game beside its baseline, once both give the same answer."""
+
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+
+import asymbook as ab
+from asymbook._support.checks import Floats
+from asymbook._support.threads import allowed_cores
+from asymbook.simulation.sweeps import OBSERVABLES
+
+from . import release
+from .game_baselines import Online, batch_in_numpy, online_in_c, online_in_numpy
+from .timing import Call, Clock, Row, best_times, duration
+
+MARKET = ab.Market.draw(100, alpha=1.0, rng=0)
+ROUNDS, BATCH_STEPS = 200_000, 30_000
+
+
+def online(clock: Clock) -> Iterator[Row]:
+    """Both sides draw their own states. Only the package also measures."""
+
+    def baseline(play: Online, eta: float) -> Floats:
+        random = np.random.default_rng(0)
+        return play(MARKET, random.integers(100, size=ROUNDS, dtype=np.uint32), eta)
+
+    def per_round(seconds: float) -> str:
+        return f"{duration(seconds / ROUNDS)} a round"
+
+    with TemporaryDirectory() as folder:
+        in_c = online_in_c(Path(folder))
+    for eta, target in ((0.0, 1.5), (0.5, 1.5)):
+        run = partial(ab.run_online, MARKET, eta=eta, rng=0)
+        for play in (*in_c.values(), online_in_numpy):
+            assert_allclose(baseline(play, eta), run().propensities, atol=1e-7)
+        builds: list[Call] = [partial(baseline, play, eta) for play in in_c.values()]
+        ours, *theirs = best_times([run, *builds], clock, repeats=100)
+        work = f"`run_online`, N=Ω=100, {ROUNDS:,} rounds, η={eta:g}"
+        if in_c:
+            best, name = min(zip(theirs, in_c, strict=True))
+            label, ratio = f"{name}: {per_round(best)}", best / ours
+            yield Row(
+                work, per_round(ours), label, ratio, f"{target:g}×", ratio >= target
+            )
+        else:
+            yield Row(work, per_round(ours), "C: no compiler found")
+        (loop,) = best_times(
+            [partial(baseline, online_in_numpy, eta)], clock, repeats=3
+        )
+        yield Row("the same", per_round(ours), f"NumPy: {per_round(loop)}", loop / ours)
+
+
+def batch(clock: Clock) -> Iterator[Row]:
+    """At the last rate the prices swing for ever, and nothing is leapt."""
+    loop = partial(batch_in_numpy, MARKET, BATCH_STEPS)
+    assert_allclose(loop(), ab.run_batch(MARKET).propensities, atol=1e-7)
+    cases: list[tuple[str, dict[str, Any]]] = [
+        ("η=0", {}),
+        ("η=0.5", {"eta": 0.5}),
+        ("η=0, Γ=12, never settling", {"gamma": 12}),
+    ]
+    with TemporaryDirectory() as folder:
+        old = release.package(Path(folder))
+        old_market = old.Market(MARKET.signals, MARKET.returns)
+        for label, options in cases:
+            run = partial(ab.run_batch, MARKET, **options)
+            before = partial(old.run_batch, old_market, **options)
+            assert_allclose(before().propensities, run().propensities, atol=1e-7)
+            ours, theirs = best_times([run, before], clock, repeats=20)
+            work = f"`run_batch`, N=Ω=100, {BATCH_STEPS:,} steps, {label}"
+            yield Row.against(work, ours, release.NAME, theirs, target=2)
+    ours, theirs = best_times([partial(ab.run_batch, MARKET), loop], clock, repeats=5)
+    yield Row.against("the same at η=0, Γ=1", ours, "NumPy", theirs)
+
+
+def sweep(clock: Clock) -> Iterator[Row]:
+    """Both sides draw their markets and states. Only the package also measures."""
+
+    def baseline(play: Online, eta: float) -> None:
+        random = np.random.default_rng(0)
+        for _ in range(100):
+            market = ab.Market.draw(100, rng=random)
+            play(market, random.integers(100, size=ROUNDS, dtype=np.uint32), eta)
+
+    with TemporaryDirectory() as folder:
+        in_c = online_in_c(Path(folder))
+    with ThreadPoolExecutor(1) as one:
+        for eta, target in ((0.0, 2.0), (0.5, 1.5)) if in_c else ():
+            run = partial(ab.sweep, 1.0, eta=eta, rng=0, executor=one)
+            builds: list[Call] = [partial(baseline, p, eta) for p in in_c.values()]
+            ours, *theirs = best_times([run, *builds], clock, repeats=3)
+            best, name = min(zip(theirs, in_c, strict=True))
+            work = f"`sweep`, 100 markets at α=1, η={eta:g}"
+            yield Row.against(work, ours, name, best, target)
+
+
+def sweep_on_two_cores(_: Clock) -> Iterator[Row]:
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
+        calls = [partial(ab.sweep, 1.0, rng=0, executor=pool) for pool in (two, one)]
+        first, second = (call() for call in calls)
+        for name in OBSERVABLES:
+            assert_array_equal(
+                getattr(first, name).values, getattr(second, name).values
+            )
+        # A best time would reward luck, which one core has more often than two.
+        pairs = [best_times([*calls], time.perf_counter, repeats=1) for _ in range(11)]
+        ours, theirs = np.median(pairs, axis=0)
+    yield Row(
+        "`sweep`, 100 markets at α=1, two cores, median wall time",
+        duration(ours),
+        f"one core: {duration(theirs)}, identical numbers",
+        theirs / ours,
+        "1.8×",
+        theirs / ours >= 1.8 if allowed_cores() > 1 else None,
+    )

@@ -1,0 +1,100 @@
+"""The theory's solvers, beside a baseline where there is one."""
+
+import multiprocessing
+import resource
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+import asymbook as ab
+from asymbook._support.checks import Floats
+
+from .effective_baseline import full_response
+from .timing import Clock, Row, best_times, duration
+
+CURVES: list[tuple[str, float, float, dict[str, Any]]] = [
+    ("η=0", 0.1, 10, {}),
+    ("η=0.1", 0.1, 10, {"eta": 0.1}),
+    ("all non-ergodic, u0=2", 0.01, 0.6, {"u0": 2}),
+]
+
+
+def effective(clock: Clock) -> Iterator[Row]:
+    """The errors are distances from the mean of ten other runs of the baseline."""
+    solve = partial(ab.effective_agent, 1.0, steps=200, paths=1_000)
+    baseline = partial(full_response, 1.0, steps=200, paths=1_000)
+    true_Q, true_G = np.mean([baseline(rng=seed) for seed in range(10, 20)], axis=0)
+    causal = np.tri(len(true_G), k=-1, dtype=bool)
+
+    def errors(solutions: list[tuple[Floats, Floats]]) -> str:
+        Q, G = np.array(solutions).swapaxes(0, 1)
+        assert_allclose(Q.mean(axis=0).diagonal(), true_Q.diagonal(), rtol=0.05)
+        assert_allclose(G[:, -50:].sum() / len(G), true_G[-50:].sum(), rtol=0.1)
+        entries = np.sqrt(np.mean((G - true_G)[:, causal] ** 2))
+        sums = np.sqrt(np.mean((G - true_G).sum(axis=2) ** 2))
+        return f"rms error {entries:.2g} in G, {sums:.2g} in its row sums"
+
+    our_errors = errors([(s.Q, s.G) for s in (solve(rng=seed) for seed in range(5))])
+    their_errors = errors([baseline(rng=seed) for seed in range(5)])
+    ours, theirs = best_times(
+        [partial(solve, rng=0), partial(baseline, rng=0)], clock, repeats=8
+    )
+    yield Row(
+        "`effective_agent`, α=1, 200 steps, 1,000 paths",
+        f"{duration(ours)}; {our_errors}",
+        f"a response matrix per path: {duration(theirs)}; {their_errors}",
+        theirs / ours,
+        "20×",
+        theirs / ours >= 20,
+    )
+
+
+def effective_large(clock: Clock) -> Iterator[Row]:
+    # A process of its own, so that the peak memory is this run's.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        for alpha, gamma, label in ((1.0, 1.0, ""), (4.0, 1.0, ", never settling")):
+            seconds, peak = pool.submit(_large, alpha, gamma, clock).result()
+            yield Row(
+                f"`effective_agent`, α={alpha:g}{label}, 1,000 steps, 20,000 paths",
+                f"{duration(seconds)}; {peak / 1e9:.2f} GB for the whole process",
+                target="15 s, 1 GB",
+                met=seconds <= 15 and peak < 1e9,
+            )
+
+
+def _large(alpha: float, gamma: float, clock: Clock) -> tuple[float, float]:
+    solve = partial(ab.effective_agent, alpha, gamma=gamma, paths=20_000, rng=0)
+    solve(steps=20)  # compiles
+    (seconds,) = best_times([partial(solve, steps=1_000)], clock, repeats=1)
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage counts the parent's peak too
+        fields = status.read_text(encoding="utf-8").split()
+        return seconds, 1024 * float(fields[fields.index("VmHWM:") + 1])
+    unit = 1 if sys.platform == "darwin" else 1024
+    return seconds, unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def steady(clock: Clock) -> Iterator[Row]:
+    grid = product(np.geomspace(0.05, 20, 25), (0.5, 1.0, 2.0), (0.0, 0.01, 0.5))
+    points = [partial(ab.steady_state, a, lam=lam, eta=eta) for a, lam, eta in grid]
+    phases = {point().phase for point in points}
+    times = best_times([*points], clock, repeats=5)
+    mean = sum(times) / len(times)
+    yield Row(
+        f"`steady_state`, {len(points)} points in {len(phases)} phases",
+        f"{duration(mean)} a point; slowest {duration(max(times))}",
+        target="1 ms",
+        met=mean <= 1e-3,
+    )
+    for label, low, high, options in CURVES:
+        curve = partial(ab.steady_state, np.geomspace(low, high, 1_000), **options)
+        (seconds,) = best_times([curve], clock, repeats=3)
+        work = f"`steady_state`, an array of 1,000 α, {label}"
+        yield Row(work, duration(seconds), target="1 s", met=seconds < 1)
