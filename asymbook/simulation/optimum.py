@@ -1,5 +1,7 @@
 """The exact steady state of one finite market, as a convex problem."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -123,7 +125,7 @@ def _newton(
     as long as that function falls.
     """
     v = centre + residual @ A / penalty
-    goal: Floats
+    goal: NDArray[Any]
     rounding = 1e-15 * (np.linalg.norm(b) + abs(centre).max()) / penalty
     for _ in range(500):
         free = v > 0
