@@ -35,7 +35,13 @@ sphinx:
   recursive_update: true  # or html_theme_options below would undo the settings above
   config:
     # These chapters start first, so that the cores finish together.
-    bookkit_slowest: [book/11-phase-diagram, book/12-market-impact, book/03-batch, book/10-non-ergodic]
+    bookkit_slowest:
+      - book/12-market-impact
+      - book/11-phase-diagram
+      - book/03-batch
+      - book/10-non-ergodic
+      - book/13-volatility
+      - book/15-projects
     language: en
     default_role: literal
     myst_heading_anchors: 3

@@ -28,7 +28,7 @@ from asymbook._support.audience import BUILD_VARIABLE
 from asymbook.simulation.sweeps import allowed_cores
 
 from . import inputs
-from .job import Job
+from .job import Job, end_with_the_build
 from .markdown import as_myst
 from .setting import at_full
 
@@ -113,7 +113,8 @@ def fill_cache(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
         return
     others = set(multiprocessing.active_children())
     workers = min(allowed_cores(), MOST_AT_ONCE)
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, context, end_with_the_build)
     try:
         running = {pool.submit(job.run): job for job in jobs}
         for done in as_completed(running):

@@ -1,7 +1,10 @@
 """One notebook, run by myst-nb into its own cache, in a process of its own."""
 
 # mypy: disable-error-code="import-untyped"
+import multiprocessing
+import os
 import re
+import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +16,17 @@ from myst_nb.core.config import NbParserConfig
 from myst_nb.core.execute import NotebookClientBase, NotebookClientCache, create_client
 from myst_nb.core.nb_to_tokens import nb_node_to_dict
 from nbformat import NotebookNode
+
+
+def end_with_the_build() -> None:
+    """Or a worker would go on to the next chapter after the build was killed."""
+
+    def watch() -> None:
+        if build := multiprocessing.parent_process():
+            build.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class _Silence:

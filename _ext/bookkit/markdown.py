@@ -23,7 +23,7 @@ CLASSES = {
 }
 
 # With these plugins, nothing inside a formula or a directive is taken for a block.
-_PARSER = MarkdownIt().use(dollarmath_plugin).use(colon_fence_plugin)
+_PARSER = MarkdownIt().use(dollarmath_plugin).use(colon_fence_plugin).disable("inline")
 _FOLD = re.compile(
     r"\s*<details(?P<open> open)?>\s*<summary>(?P<title>[^\n]+?)</summary>[ \t]*\n"
     r"[ \t]*\n(?P<body>.*)\n[ \t]*</details>\s*",

@@ -215,7 +215,10 @@ def test_a_cell_that_outlasts_the_timeout_stops_the_build_and_is_named(tmp_path)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a terminal's signal")
-def test_ctrl_c_ends_the_build_and_its_kernels(tmp_path):
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, signal.SIGTERM], ids=["ctrl-c", "kill"]
+)
+def test_stopping_the_build_ends_its_kernels(stop, tmp_path):
     book = Book(tmp_path)
     announce = "import os, pathlib, time\npathlib.Path(f'{os.getpid()}.pid').touch()"
     for name in "abcde":
@@ -225,13 +228,12 @@ def test_ctrl_c_ends_the_build_and_its_kernels(tmp_path):
         assert build.poll() is None, build.communicate()[0]
         time.sleep(0.1)
     kernel = psutil.Process(int(started[0].stem))
-    os.killpg(build.pid, signal.SIGINT)
+    os.killpg(build.pid, stop)
     try:
         # The chapters never end, and the kernels hold the build's output open.
         build.communicate(timeout=120)
     except subprocess.TimeoutExpired:
-        for process in (build, kernel):
-            process.kill()
+        os.killpg(build.pid, signal.SIGKILL)
         raise
     assert build.returncode != 0
     psutil.wait_procs([kernel], timeout=5)
