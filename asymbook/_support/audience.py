@@ -77,9 +77,9 @@ class _NotebookLine:
         if text and not self.address:
             # Born empty: an Output widget ignores updates, and would keep the text.
             self.address = {"display_id": uuid.uuid4().hex}
-            self.publisher.publish({}, transient=self.address)
+            self.publisher.publish({"text/plain": ""}, transient=self.address)
         if self.address:
-            data = {"text/plain": text} if text else {}
+            data = {"text/plain": text}
             self.publisher.publish(data, transient=self.address, update=True)
 
 

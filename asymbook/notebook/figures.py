@@ -18,12 +18,20 @@ KEPT_IN_A_SCRIPT = 10
 class Panel(Figure):
     """A figure that lays itself out, unless the reader does."""
 
-    def tight_layout(self, **options: Any) -> None:  # type: ignore[override]
+    def tight_layout(self, **options: Any) -> None:
         if not isinstance(self.get_layout_engine(), ConstrainedLayoutEngine):
             super().tight_layout(**options)
 
     def subplots_adjust(self, *margins: Any, **named: Any) -> None:
-        if isinstance(self.get_layout_engine(), ConstrainedLayoutEngine):
+        engine = self.get_layout_engine()
+        if isinstance(engine, ConstrainedLayoutEngine):
+            if not all(ax.get_subplotspec() for ax in self.axes):
+                # Only the engine can move a colour bar, so it gets the margins.
+                box = self.subplotpars
+                box.update(*margins, **named)
+                size = box.right - box.left, box.top - box.bottom
+                engine.set(rect=(box.left, box.bottom, *size))
+                return
             self.set_layout_engine(None)
         super().subplots_adjust(*margins, **named)
 
@@ -34,7 +42,7 @@ class Panel(Figure):
 
 def open_figures() -> list[Figure]:
     """Those that pyplot holds. ``plt.figure(number)`` would change the current one."""
-    managers = plt._pylab_helpers.Gcf.get_all_fig_managers()  # type: ignore[attr-defined]
+    managers = plt._pylab_helpers.Gcf.get_all_fig_managers()
     return [manager.canvas.figure for manager in managers]
 
 

@@ -1,81 +1,227 @@
-"""A chapter in a real JupyterLab, installed from requirements.txt as on Binder."""
+"""The chapters in JupyterLab and Notebook 7, installed and started as on Binder."""
 
 import json
+import os
 import re
 import secrets
 import subprocess
 import time
+from pathlib import Path
+from typing import NamedTuple
 
+import nbformat
 import pytest
-from contents import cells
-from environments import CLEAN, copy_of_project, python_with
+from bookkit.markdown import boxes
+from contents import CHAPTERS, cells
+from environments import CLEAN, copy_of_project, python_with, run, versions
+from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
-PATIENCE = 300_000  # milliseconds; the first run compiles the games
+pytestmark = pytest.mark.xdist_group("jupyter")
+
+PATIENCE = {"timeout": 300_000}  # milliseconds
 SETTINGS = {
     # Draw every cell, not only those on the screen, so that all can be inspected.
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
 }
+OPTIONS = [
+    "--no-browser",
+    "--allow-root",
+    "--ip=127.0.0.1",
+    "--port=0",
+    "--LabApp.extension_manager=readonly",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+]
+VIEWERS = {"Notebook": "notebooks", "JupyterLab": "lab/workspaces/{name}/tree"}
+RAW = r":::|\{dropdown\}|\{admonition\}|\$|\]\(|\*\*|</?details|</?summary"
+FORMULA = re.compile(r"\$\$.+?\$\$|\$.+?\$", re.DOTALL)
+LAST_CELL = """
+import itertools, pathlib, time
+
+with ab.folded():
+    for _ in ab.progress(itertools.count()):
+        time.sleep(0.5)
+        if pathlib.Path("seen").exists():
+            break
+pathlib.Path("seen").unlink()
+print("the end".upper())
+"""
 
 
-@pytest.fixture
-def lab(browser, tmp_path):
-    project = copy_of_project(tmp_path)
-    python = python_with("-r", "requirements.txt", folder=tmp_path, cwd=project)
-    settings = tmp_path / "env/share/jupyter/lab/settings"
+class Server(NamedTuple):
+    project: Path
+    url: str
+    token: str
+
+    def address(self, viewer, name):
+        route = VIEWERS[viewer].format(name=name)
+        return f"{self.url}{route}/book/{name}.ipynb?token={self.token}"
+
+    def path(self, name):
+        return self.project / "book" / f"{name}.ipynb"
+
+    def compiled(self):
+        return {path: path.stat().st_mtime for path in self.project.rglob("*.nbc")}
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    home = tmp_path_factory.mktemp("jupyter")
+    project = copy_of_project(home)
+    python = python_with("-r", ".binder/requirements.txt", folder=home, cwd=project)
+    assert "jupyterlab-myst" not in versions(python)
+    settings = home / "env/share/jupyter/lab/settings"
     settings.mkdir(parents=True, exist_ok=True)
     (settings / "overrides.json").write_text(json.dumps(SETTINGS), encoding="utf-8")
-    token, runtime = secrets.token_hex(), tmp_path / "runtime"
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    private = {"HOME": tmp_path, "JUPYTER_RUNTIME_DIR": runtime, "JUPYTER_TOKEN": token}
-    command = [python.with_name("jupyter-lab"), *options]
-    with subprocess.Popen(command, cwd=project, env=CLEAN | private) as server:
+    token, runtime = secrets.token_hex(), home / "runtime"
+    env = CLEAN | {
+        "HOME": home,
+        "PATH": f"{python.parent}{os.pathsep}{CLEAN['PATH']}",
+        "JUPYTER_RUNTIME_DIR": runtime,
+        "JUPYTER_TOKEN": token,
+    }
+    run(".binder/postBuild", cwd=project, env=env)
+    command = [".binder/start", "jupyter-lab", *OPTIONS]
+    with subprocess.Popen(command, cwd=project, env=env) as process:
         try:
             while not (started := list(runtime.glob("jpserver-*-open.html"))):
-                assert server.poll() is None, "JupyterLab did not start"
+                assert process.poll() is None, "Jupyter did not start"
                 time.sleep(0.2)
             info = started[0].with_name(started[0].name.replace("-open.html", ".json"))
-            address = json.loads(info.read_text(encoding="utf-8"))["url"]
-            yield f"{address}lab/tree/book/01-market.ipynb?token={token}"
+            url = json.loads(info.read_text(encoding="utf-8"))["url"]
+            yield Server(project, url, token)
         finally:
-            server.terminate()
+            process.terminate()
 
 
-def test_chapter_runs_reads_cleanly_and_its_slider_redraws(lab, open_address):
-    page = open_address(lab)
-    page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_text("Run All Cells", exact=True).click()
+def choose(page, menu, item):
+    page.get_by_role("menuitem", name=menu, exact=True).click()
+    page.locator(".lm-Menu").get_by_text(item, exact=True).click()
+
+
+def wait_for_kernel(page):
+    page.locator(".jp-Toolbar-kernelName", has_text="Python 3").wait_for()
+    page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for(
+        state="attached"
+    )
+
+
+def assert_one_still(page, panels):
+    expect(page.locator(".ab-still img:visible")).to_have_count(panels, **PATIENCE)
+    page.locator(".ab-still img").first.evaluate("image => image.decode()")
+    assert page.locator("img.widget-image").count() == 0
+    shown = page.locator(".jp-Notebook").inner_text()
+    assert not re.search("model not found|Loading widget|VBox", shown)
+
+
+@pytest.mark.parametrize("viewer", VIEWERS)
+def test_a_chapter_is_run_saved_and_reopened(viewer, server, open_address):
+    chapter = nbformat.read(server.path("01-market"), as_version=4)
+    chapter.cells.append(nbformat.v4.new_code_cell(LAST_CELL))
+    nbformat.write(chapter, server.path(viewer))
+    compiled = server.compiled()
+    page = open_address(server.address(viewer, viewer))
+    wait_for_kernel(page)
+    choose(page, "Run", "Run All Cells")
     notebook = page.locator(".jp-Notebook")
-    solutions = sum("ab.folded()" in c.source for c in cells("01-market", "code"))
-    results = notebook.get_by_text("Show the result")
-    expect(results).to_have_count(solutions, timeout=PATIENCE)
-    assert notebook.locator("[data-mime-type$='jupyter.stderr']").count() == 0
-
-    picture = notebook.locator("img.widget-image").first
-    picture.evaluate("image => image.decode()")
-    before = picture.get_attribute("src")
-    notebook.get_by_role("slider").press("ArrowRight")
-    expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
+    code = [cell for cell in chapter.cells if cell.cell_type == "code"]
+    errors = notebook.locator("[data-mime-type$='jupyter.stderr']")
+    bar = notebook.get_by_text(re.compile(r"^\d+ done, "))
+    bar.or_(errors).first.wait_for(**PATIENCE)
+    assert errors.all_inner_texts() == []
+    (server.project / "book" / "seen").touch()
+    notebook.get_by_text("THE END", exact=True).wait_for()
+    expect(bar).to_have_count(0)
+    assert server.compiled() == compiled != {}, "Binder's image lacks a kernel"
 
     shown = notebook.inner_text()
     assert "Exercise 1.1" in shown and "Solution 1.1" in shown
-    assert re.findall(r":::|\{dropdown\}|\{admonition\}|\$\$|\]\(", shown) == []
-    assert notebook.locator(".katex-error").count() == 0
-    for secret in (
-        "Prices do follow returns",
-        "A correct price is bad news",
-        "earns 1.0",
-    ):
+    prose = notebook.locator(".jp-RenderedMarkdown").all_inner_texts()
+    assert re.findall(RAW, " ".join(prose)) == []
+    for secret in ("Prices do follow returns", "mean correlation, agents who trade"):
         assert secret in notebook.text_content() and secret not in shown
+    solutions = [
+        i for i, c in enumerate(code) if "solution" in c.metadata.get("tags", [])
+    ]
+    assert solutions
+    for index in solutions:
+        cell = notebook.locator(".jp-CodeCell").nth(index)
+        expect(cell.locator(".jp-InputPlaceholder")).to_be_visible()
+        assert cell.locator(".cm-content:visible").count() == 0
+        assert cell.locator("details[open]").count() == 0
 
-    notebook.get_by_role("link", name="Chapter 2", exact=True).click()
-    page.get_by_role("heading", name="2. Measuring the market").wait_for()
+    pictures = notebook.locator("img.widget-image")
+    expect(pictures.first).to_be_visible(**PATIENCE)
+    pictures.first.evaluate("image => image.decode()")
+    before, panels = pictures.first.get_attribute("src"), pictures.count()
+    notebook.locator(".noUi-connects").click()  # the middle of the slider's track
+    expect(pictures.first).not_to_have_attribute("src", before, **PATIENCE)
+    cell = notebook.locator(".jp-CodeCell:has(img.widget-image)")
+    expect(cell.locator("img:visible")).to_have_count(panels)
+
+    with page.expect_response(
+        lambda response: (
+            response.request.method == "PUT" and "/api/contents/" in response.url
+        )
+    ):
+        choose(page, "File", "Save Notebook")
+    with page.expect_response(lambda response: response.request.method == "DELETE"):
+        choose(page, "Kernel", "Shut Down Kernel")
+    page.close()
+    page = open_address(server.address(viewer, viewer))
+    page.get_by_text("model not found").wait_for(state="attached")  # and out of sight
+    assert_one_still(page, panels)
+    page.close()
+
+    # Any change to the file breaks its signature, as if it came from someone else.
+    saved = nbformat.read(server.path(viewer), as_version=4)
+    saved.cells[0].source += " "
+    nbformat.write(saved, server.path(f"{viewer}-untrusted"))
+    page = open_address(server.address(viewer, f"{viewer}-untrusted"))
+    assert_one_still(page, panels)
+    assert page.locator(".ab-still style").count() == 0  # so it is indeed not trusted
+    if viewer == "JupyterLab":  # Notebook 7 opens a link in a tab of its own
+        page.locator(".jp-Notebook a[href*='02-measuring']:visible").first.click()
+        page.get_by_role("heading", name="2. Measuring the market").wait_for()
+    page.close()
+
+    html = server.path(viewer).with_suffix(".html")
+    exporter = HTMLExporter(mathjax_url="data:,", require_js_url="data:,")
+    html.write_text(exporter.from_notebook_node(saved)[0], encoding="utf-8")
+    assert_one_still(open_address(html.as_uri()), panels)
+
+
+def test_every_fold_and_quote_is_rendered_and_typeset(server, open_address):
+    written = [
+        (chapter, cell)
+        for chapter in CHAPTERS
+        for cell in cells(chapter, "markdown")
+        if any(boxes(cell.source))
+    ]
+    copies = [nbformat.v4.new_markdown_cell(cell.source) for _, cell in written]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=copies, metadata=kernel), server.path("boxes")
+    )
+    page = open_address(server.address("JupyterLab", "boxes"))
+    rendered = page.locator(".jp-Notebook .jp-RenderedMarkdown")
+    expect(rendered).to_have_count(len(written), **PATIENCE)
+    page.wait_for_function(
+        """() => [...document.querySelectorAll(".jp-RenderedMarkdown")].every(
+          (cell) => cell.textContent && !cell.textContent.includes("$"))""",
+        polling=2000,
+        **PATIENCE,
+    )
+    found = rendered.evaluate_all("""(cells) => cells.map((cell) => ({
+      formulas: cell.querySelectorAll(":is(details, blockquote) mjx-container").length,
+      closed: cell.querySelectorAll(":scope > details:not([open])").length,
+      errors: cell.querySelectorAll("mjx-merror, mjx-mtext[style*=red]").length,
+      text: cell.textContent,
+    }))""")
+    for (chapter, cell), seen in zip(written, found, strict=True):
+        inside, where = list(boxes(cell.source)), f"{chapter}: {cell.source[:60]}"
+        formulas = sum(len(FORMULA.findall(f"{b.title}\n{b.body}")) for b in inside)
+        closed = sum(box.is_fold and not box.is_open for box in inside)
+        assert not re.findall(RAW, seen.pop("text")), where
+        assert seen == {"formulas": formulas, "closed": closed, "errors": 0}, where

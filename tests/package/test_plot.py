@@ -112,6 +112,14 @@ def test_margins_set_by_hand_are_kept(show):
         assert ax.get_position().x0 == pytest.approx(0.4)
 
 
+def test_a_colour_bar_stays_beside_a_panel_whose_margins_are_set(show):
+    ax = plot.panel()
+    bar = plt.colorbar(ax.imshow(np.eye(2)))
+    plt.subplots_adjust(left=0.4)
+    show(ax)
+    assert 0.4 < ax.get_position().x0 < ax.get_position().x1 < bar.ax.get_position().x0
+
+
 def test_a_picture_owes_nothing_to_the_last_one_or_to_who_is_watching(
     show, monkeypatch
 ):

@@ -91,7 +91,9 @@ def test_a_notebook_gets_one_bar_which_ends_empty(cells, name, pattern):
     shown, left = cells[name]
     assert re.search(pattern, shown[0])
     displays = [output.data for output in left if "data" in output]
-    assert [data for data in displays if "text/html" not in data] == [{}]
+    assert [data for data in displays if "text/html" not in data] == [
+        {"text/plain": ""}
+    ]
 
 
 def test_what_a_loop_prints_is_not_mixed_with_its_bar(cells):
