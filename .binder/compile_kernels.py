@@ -22,5 +22,6 @@ for alpha, eta in itertools.product((2.0, 0.05), (0.0, 0.5)):
         ab.sweep(
             alpha, eta=eta, gamma=0.1, dynamics=dynamics, samples=2, rng=0, **BRIEF
         )
+    ab.run_batch(market, eta=eta, gamma=0.1)  # long enough to leap
     ab.equilibrium(market, eta=eta)
     ab.effective_agent(alpha, eta=eta, gamma=0.1, steps=20, paths=2000, rng=0)

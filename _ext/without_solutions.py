@@ -1,6 +1,5 @@
 """Write copies of the book's notebooks with no solutions, to hand to students."""
 
-# mypy: disable-error-code="import-untyped"
 import argparse
 import re
 import shutil

@@ -5,7 +5,6 @@ says. Only two things are added: its cache also follows the package and the data
 the notebooks that are not in that cache run side by side.
 """
 
-# mypy: disable-error-code="import-untyped"
 import json
 import multiprocessing
 import os
@@ -25,7 +24,7 @@ from sphinx.util import logging
 
 import asymbook
 from asymbook._support.audience import BUILD_VARIABLE
-from asymbook.simulation.sweeps import allowed_cores
+from asymbook._support.threads import allowed_cores
 
 from . import inputs
 from .job import Job, end_with_the_build

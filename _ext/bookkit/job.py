@@ -1,6 +1,5 @@
 """One notebook, run by myst-nb into its own cache, in a process of its own."""
 
-# mypy: disable-error-code="import-untyped"
 import multiprocessing
 import os
 import re

@@ -113,7 +113,7 @@ def explore(
     >>> def draw(lam):
     ...     ax = ab.plot.panel(xlabel="α", ylabel="q", ylim=(0, 5))
     ...     alphas = np.linspace(0.1, 3, 30)
-    ...     ax.plot(alphas, [ab.steady_state(a, lam=lam).q for a in alphas])
+    ...     ax.plot(alphas, ab.steady_state(alphas, lam=lam).q)
     ...     return ax
     >>> ab.explore(draw, lam=[0.5, 1, 2], caption="q against α.", alt="A peaked curve.")
     """

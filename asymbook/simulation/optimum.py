@@ -1,7 +1,5 @@
 """The exact steady state of one finite market, as a convex problem."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -125,7 +123,6 @@ def _newton(
     as long as that function falls.
     """
     v = centre + residual @ A / penalty
-    goal: NDArray[Any]
     rounding = 1e-15 * (np.linalg.norm(b) + abs(centre).max()) / penalty
     for _ in range(500):
         free = v > 0
@@ -133,10 +130,10 @@ def _newton(
         misfit = b - B @ centre[free]
         if B.shape[1] > len(b):
             C = B / np.sqrt(penalty[free])
-            goal = np.linalg.solve(C @ C.T + np.eye(len(b)), misfit)
+            goal = _solve(C @ C.T + np.eye(len(b)), misfit)
             move = goal @ B / penalty[free]
         else:
-            move = np.linalg.solve(B.T @ B + np.diag(penalty[free]), misfit @ B)
+            move = _solve(B.T @ B + np.diag(penalty[free]), misfit @ B)
             goal = misfit - B @ move
         v_goal = centre + goal @ A / penalty
         v_goal[free] = centre[free] + move  # the same, without dividing by the penalty
@@ -155,3 +152,7 @@ def _newton(
             low, high = (middle, high) if slope < 0 else (low, middle)
         residual, v = residual + high * dr, v + high * dv
     raise RuntimeError("equilibrium did not converge in 500 Newton steps")
+
+
+def _solve(matrix: Floats, right: Floats) -> Floats:
+    return np.linalg.solve(matrix, right).astype(np.float64, copy=False)
