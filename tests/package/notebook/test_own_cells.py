@@ -7,6 +7,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import zmq
 from bs4 import BeautifulSoup
 from nbclient import NotebookClient
 from PIL import Image
@@ -20,6 +21,17 @@ STUDENT = runpy.run_path(Path(__file__).with_name("student_cells.py"))
 CELLS = STUDENT["CELLS"]
 
 
+class Client(NotebookClient):
+    """nbclient answers an Output widget on the socket where it awaits the cell's reply,
+    and can then sleep through that reply. Reading the socket's events wakes it."""
+
+    def process_message(self, *message):
+        try:
+            return super().process_message(*message)
+        finally:
+            self.kc.shell_channel.socket.get(zmq.EVENTS)
+
+
 @pytest.fixture(scope="module")
 def notebook(tmp_path_factory):
     sources = [STUDENT["SET_UP"], *(source for _, source in CELLS.values())]
@@ -30,9 +42,8 @@ def notebook(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name in (BUILD_VARIABLE, "MPLBACKEND"):
             patch.delenv(name, raising=False)
-        NotebookClient(
-            notebook, allow_errors=True, startup_timeout=600, resources=desk
-        ).execute()
+        patience = {"timeout": 600, "startup_timeout": 600}
+        Client(notebook, allow_errors=True, resources=desk, **patience).execute()
     return notebook
 
 
