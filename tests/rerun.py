@@ -29,13 +29,28 @@ def frames(box):
         yield [bytes(image.value) for image in parts(box, ipywidgets.Image)]
 
 
+class Copying:
+    """A stream that also hands its text to `keep`. Patching the stream's own `write`
+    would not last: IPython restores it after each cell."""
+
+    def __init__(self, stream, keep):
+        self.stream, self.keep = stream, keep
+
+    def write(self, text):
+        self.keep(text)
+        return self.stream.write(text)
+
+    def __getattr__(self, name):
+        return getattr(self.stream, name)
+
+
 class Witness:
     """Make one before the chapter's first cell, and call `run_again` after its last."""
 
     def __init__(self):
         self.shell, self.cells, self.boxes = get_ipython(), [], {}
         self.shown, self.printed = [], []
-        publish, write = self.shell.display_pub.publish, sys.stdout.write
+        publish = self.shell.display_pub.publish
 
         def published(data, *arguments, **options):
             if WIDGET_VIEW in data:
@@ -49,7 +64,7 @@ class Witness:
             self.boxes[widget.model_id] = widget
 
         self.shell.display_pub.publish = published
-        sys.stdout.write = lambda text: self.printed.append(text) or write(text)
+        sys.stdout = Copying(sys.stdout, lambda text: self.printed.append(text))
         ipywidgets.Widget.on_widget_constructed(opened)
         self.shell.events.register("post_run_cell", self.note)
 
