@@ -38,11 +38,22 @@ SHOWN = """async (figure) => {
   await Promise.all(images.map((image) => image.decode()));
   return images.map((image) => image.src).join();
 }"""
+# Axe walks even the parts that it is told to skip, and most of a page is glyphs.
+BLANK_FORMULAS = """() => {
+  const formulas = [...document.querySelectorAll("mjx-container")];
+  const boxes = formulas.map((one) => one.firstElementChild.getBoundingClientRect());
+  boxes.forEach(({ width, height }, i) => {
+    const style = `display:inline-block;width:${width}px;height:${height}px`;
+    formulas[i].innerHTML = `<span style="${style}">x</span>`;
+  });
+}"""
 
 
 def serious_faults(page, **options):
-    context = {"exclude": ["mjx-container"]}  # thousands of glyphs, slow to check
+    page.evaluate(BLANK_FORMULAS)
+    context = {"exclude": ["mjx-container"]}
     options["preload"] = False  # axe cannot fetch style sheets from a file address
+    options["resultTypes"] = ["violations"]
     violations = Axe().run(page, context, options).response["violations"]
     return [
         (fault["id"], node["html"][:120], node["failureSummary"])
@@ -52,9 +63,7 @@ def serious_faults(page, **options):
     ]
 
 
-@pages
-def test_mathematics_is_typeset_and_no_markup_shows(name, visit):
-    page = visit(name)
+def assert_mathematics_is_typeset_and_no_markup_shows(page):
     assert page.evaluate(BAD_MATHS) == []
     assert (
         re.findall(r".{0,30}(?:\$|:::|\*\*|\\[a-z(]|\]\().{0,30}", page.evaluate(WORDS))
@@ -64,10 +73,7 @@ def test_mathematics_is_typeset_and_no_markup_shows(name, visit):
     assert page.locator("article details[open]").count() == 0
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
-def test_every_figure_is_there_and_every_slider_changes_it(name, visit):
-    page = visit(name)
-    page.evaluate(OPEN_FOLDS)
+def assert_every_figure_is_there_and_every_slider_changes_it(page, name):
     code = "\n".join(cell.source for cell in cells(name, "code"))
     figures = page.locator(".ab-figure")
     assert figures.count() >= len(re.findall(r"plot\.show\(|ab\.explore\(", code))
@@ -91,6 +97,18 @@ def test_every_figure_is_there_and_every_slider_changes_it(name, visit):
 
 
 @pages
+def test_page_is_whole_and_legible_in_dark_mode(name, visit):
+    """One visit serves, because typesetting a chapter takes several seconds."""
+    page = visit(name, color_scheme="dark")
+    assert_mathematics_is_typeset_and_no_markup_shows(page)
+    page.evaluate(OPEN_FOLDS)
+    if name in CHAPTERS:
+        assert_every_figure_is_there_and_every_slider_changes_it(page, name)
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    assert serious_faults(page, runOnly=["color-contrast"]) == []
+
+
+@pages
 def test_page_fits_a_phone_and_is_accessible(name, visit):
     page = visit(name, width=375, has_touch=True, is_mobile=True)
     page.evaluate(OPEN_FOLDS)
@@ -104,12 +122,16 @@ def test_page_fits_a_phone_and_is_accessible(name, visit):
     link.wait_for(state="visible")
 
 
-@pages
-def test_dark_mode_is_legible(name, visit):
-    page = visit(name, color_scheme="dark")
-    page.evaluate(OPEN_FOLDS)
-    assert page.locator("html").get_attribute("data-theme") == "dark"
-    assert serious_faults(page, runOnly=["color-contrast"]) == []
+def test_faults_of_access_are_noticed(visit):
+    page = visit("notation", width=375)
+    page.locator("article").evaluate("""(article) => {
+      article.querySelector("p").style.color = "#ccc";
+      const box = article.appendChild(document.createElement("div"));
+      box.style.cssText = "width:20px;overflow:auto;font-size:100px";
+      box.appendChild(article.querySelector("mjx-container")).tabIndex = -1;
+    }""")
+    found = {fault[0] for fault in serious_faults(page)}
+    assert found == {"color-contrast", "scrollable-region-focusable"}
 
 
 @pages
