@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,8 @@ def online(clock: Clock) -> Iterator[Row]:
 
 
 def batch(clock: Clock) -> Iterator[Row]:
-    """At the last rate the prices swing for ever, and nothing is leapt."""
+    """How much can be leapt varies from market to market, so there are ten. At the
+    last rate the prices swing for ever, and nothing is."""
     loop = partial(batch_in_numpy, MARKET, BATCH_STEPS)
     assert_allclose(loop(), ab.run_batch(MARKET).propensities, atol=1e-7)
     cases: list[tuple[str, dict[str, Any]]] = [
@@ -66,18 +68,22 @@ def batch(clock: Clock) -> Iterator[Row]:
         ("η=0.5", {"eta": 0.5}),
         ("η=0, Γ=12, never settling", {"gamma": 12}),
     ]
+    markets = [ab.Market.draw(100, alpha=1.0, rng=seed) for seed in range(10)]
+
+    def play(package: ModuleType, options: dict[str, Any]) -> list[Floats]:
+        copies = (package.Market(each.signals, each.returns) for each in markets)
+        return [package.run_batch(each, **options).propensities for each in copies]
+
     with TemporaryDirectory() as folder:
         old = release.package(Path(folder))
-        old_market = old.Market(MARKET.signals, MARKET.returns)
         for label, options in cases:
-            run = partial(ab.run_batch, MARKET, **options)
-            before = partial(old.run_batch, old_market, **options)
-            assert_allclose(before().propensities, run().propensities, atol=1e-7)
-            ours, theirs = best_times([run, before], clock, repeats=20)
-            work = f"`run_batch`, N=Ω=100, {BATCH_STEPS:,} steps, {label}"
+            run, before = partial(play, ab, options), partial(play, old, options)
+            assert_allclose(before(), run(), atol=1e-7)
+            ours, theirs = best_times([run, before], clock, repeats=10)
+            work = f"`run_batch`, 10 markets, N=Ω=100, {BATCH_STEPS:,} steps, {label}"
             yield Row.against(work, ours, release.NAME, theirs, target=2)
     ours, theirs = best_times([partial(ab.run_batch, MARKET), loop], clock, repeats=5)
-    yield Row.against("the same at η=0, Γ=1", ours, "NumPy", theirs)
+    yield Row.against("the first of them at η=0, Γ=1", ours, "NumPy", theirs)
 
 
 def sweep(clock: Clock) -> Iterator[Row]:
