@@ -107,33 +107,22 @@ def spread(_: Any, number: Any) -> Any:
     return _instruction(_LANES, _spread, types.float64)
 
 
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
 @intrinsic
 def larger(_: Any, a: Any, b: Any) -> Any:
     """The larger in each lane, and b where a is NaN."""
-
-    def emit(builder: Any, a: Any, b: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", a, b), a, b)
-
-    return _instruction(_LANES, emit, _LANES, _LANES)
+    return _instruction(_LANES, _larger, _LANES, _LANES)
 
 
 @intrinsic
 def positive_part(_: Any, value: Any) -> Any:
     """The larger of each lane and zero, and zero for NaN."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        def clipped(u: Any) -> Any:
-            zero = u.type(None)
-            return builder.select(builder.fcmp_ordered(">", u, zero), u, zero)
-
-        if _has_mask_registers(context):
-            return clipped(values[0])
-        # On a value wider than a register, LLVM misses that this is one instruction.
-        low, high = (_shuffle(builder, values[0], range(j, j + 4)) for j in (0, 4))
-        order = ir.VectorType(ir.IntType(32), WIDTH)(list(range(WIDTH)))
-        return builder.shuffle_vector(clipped(low), clipped(high), order)
-
-    return _LANES(_LANES), emit
+    # With +0.0, LLVM compares and masks, where one instruction would do.
+    zero = _VECTOR([-0.0] * WIDTH)
+    return _instruction(_LANES, lambda builder, u: _larger(builder, u, zero), _LANES)
 
 
 def _has_mask_registers(context: Any) -> bool:
