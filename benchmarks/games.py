@@ -101,7 +101,7 @@ def sweep(clock: Clock) -> Iterator[Row]:
         for eta, target in ((0.0, 2.0), (0.5, 1.5)) if in_c else ():
             run = partial(ab.sweep, 1.0, eta=eta, rng=0, executor=one)
             builds: list[Call] = [partial(baseline, p, eta) for p in in_c.values()]
-            ours, *theirs = best_times([run, *builds], clock, repeats=3)
+            ours, *theirs = best_times([run, *builds], clock, repeats=9)
             best, name = min(zip(theirs, in_c, strict=True))
             work = f"`sweep`, 100 markets at α=1, η={eta:g}"
             yield Row.against(work, ours, name, best, target)

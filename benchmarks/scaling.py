@@ -7,8 +7,10 @@ from functools import partial
 from statistics import mean
 from unittest.mock import patch
 
+import numpy as np
+
 import asymbook as ab
-from asymbook.theory.sampling import Basis, Singles
+from asymbook.theory.sampling import Basis, Singles, combine
 
 from .timing import Call, Clock, best_times, duration
 
@@ -34,6 +36,11 @@ def rows(clock: Clock) -> Iterator[tuple[str, ...]]:
     def effective(k: int) -> object:
         return ab.effective_agent(1.0, paths=20_000 * k, rng=0)
 
+    stored = {k: np.ones((60, 20_000 * k), np.float32) for k in (1, 10)}
+
+    def passes(k: int) -> object:
+        return max(combine(np.ones(60), stored[k])[0] for _ in range(100))
+
     basis = mean_basis(partial(effective, 10)) / mean_basis(partial(effective, 1))
     with_basis = f"the same, counting its {basis:.2f} times larger basis"
 
@@ -46,6 +53,7 @@ def rows(clock: Clock) -> Iterator[tuple[str, ...]]:
         ("samples of `sweep`, from 100", sweep, 10, 10),
         ("paths of `effective_agent`, from 20,000", effective, 10, 10),
         (with_basis, effective, 10 * basis, 10),
+        ("the same, for 100 bare passes over 60 vectors", passes, 10, 10),
     ]
     for name, call, work, memory in cases:
         call(1)  # compiles
