@@ -25,6 +25,12 @@ parse:
 html:
   use_multitoc_numbering: false
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: book.tex
+
 sphinx:
   local_extensions:
     bookkit: _ext
@@ -55,6 +61,8 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide
+    copybutton_prompt_text: '>>> |\.\.\. '
+    copybutton_prompt_is_regexp: true
     html_static_path: [book/_static]
     html_show_copyright: false
     html_context:

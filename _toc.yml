@@ -32,6 +32,7 @@ parts:
       - file: book/recipe
   - caption: Reference
     chapters:
+      - file: book/glossary
       - file: book/notation
       - file: book/paper-map
       - file: book/api

@@ -7,10 +7,22 @@ if TYPE_CHECKING:
     from sphinx.application import Sphinx
 
 # Imported late, so that a script or a worker loads only the part that it uses.
-PARTS = ("execution", "launch", "live", "pages", "reference")
+PARTS = (
+    "execution",
+    "pages",
+    "figures",
+    "targets",
+    "links",
+    "search",
+    "launch",
+    "downloads",
+    "live",
+    "reference",
+    "paper",
+)
 
 
 def setup(app: "Sphinx") -> dict[str, Any]:
     for part in PARTS:
         import_module(f".{part}", __name__).setup(app)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
+    return {"env_version": 1, "parallel_read_safe": False, "parallel_write_safe": True}

@@ -1,15 +1,14 @@
-"""The three ways from a page to its notebook: Binder, Colab and a download."""
+"""The buttons that open a page's notebook on Binder and in Colab."""
 
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import nbformat
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-from .address import Repository, installing_from, repository
+from .address import Repository, repository
 
 # Colab opens a notebook without its repository, so it needs the copies made for
 # download. .github/publish-notebooks puts them on this branch.
@@ -33,7 +32,7 @@ def configure(app: Sphinx, config: Config) -> None:
         options.get("launch_buttons", {}).pop("colab_url", None)
 
 
-def _home(app: Sphinx) -> Repository:
+def home_of(app: Sphinx) -> Repository:
     options = app.config.html_theme_options
     return Repository(
         options.get("repository_url", ""), options.get("repository_branch", "")
@@ -46,22 +45,10 @@ def point_colab_at_copies(
     for group in context.get("header_buttons", []):
         for button in group.get("buttons", []):
             if button.get("text") == "Colab":
-                start = button["url"].partition(f"/blob/{_home(app).branch}/")[0]
+                start = button["url"].partition(f"/blob/{home_of(app).branch}/")[0]
                 button["url"] = f"{start}/blob/{COLAB_BRANCH}/{quote(page)}.ipynb"
-
-
-def address_downloads(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.format != "html":
-        return
-    for docname in app.env.found_docs:
-        source = Path(app.env.doc2path(docname))
-        download = Path(app.outdir, "_sources", f"{docname}.ipynb")
-        if source.suffix == ".ipynb" and download.exists():
-            notebook = nbformat.read(source, as_version=4)
-            nbformat.write(installing_from(_home(app).archive, notebook), download)
 
 
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", configure)
     app.connect("html-page-context", point_colab_at_copies, priority=900)
-    app.connect("build-finished", address_downloads)

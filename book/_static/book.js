@@ -4,15 +4,22 @@ if (window.MathJax && matchMedia("(max-width: 600px)").matches) {
   MathJax.chtml = { displayAlign: "left" };
 }
 
-// A line may break after a formula, which would strand the comma that follows it.
+// A line may break beside a formula, which would strand its bracket or its comma.
 for (const formula of document.querySelectorAll("article span.math")) {
-  const text = formula.nextSibling;
-  if (text instanceof Text && /^[.,;:?)]/.test(text.data)) {
-    text.splitText(1);
-    const pair = Object.assign(document.createElement("span"), { className: "ab-pair" });
-    formula.replaceWith(pair);
-    pair.append(formula, text);
+  const [before, after] = [formula.previousSibling, formula.nextSibling];
+  const parts = [formula];
+  if (before instanceof Text && before.data.endsWith("(")) {
+    parts.unshift(before.splitText(before.length - 1));
   }
+  const marks = after instanceof Text && after.data.match(/^[.,;:?)]+/);
+  if (marks) {
+    after.splitText(marks[0].length);
+    parts.push(after);
+  }
+  if (parts.length === 1) continue;
+  const pair = Object.assign(document.createElement("span"), { className: "ab-pair" });
+  formula.before(pair);
+  pair.append(...parts);
 }
 
 // Whatever scrolls sideways must be reachable by keyboard.
@@ -36,8 +43,12 @@ addEventListener("load", async () => {
 });
 
 // On paper a derivation cannot be clicked open. Solutions print as the reader left them.
+// Paper is white, so it takes the light theme.
 let openedForPrint = [];
+let themeOnScreen = null;
 addEventListener("beforeprint", () => {
+  themeOnScreen ??= document.documentElement.dataset.theme;
+  document.documentElement.dataset.theme = "light";
   openedForPrint = [...document.querySelectorAll("details.sd-dropdown:not([open])")].filter(
     (fold) => !/^(Solution|Answer)/.test(fold.querySelector("summary").textContent.trim()),
   );
@@ -45,4 +56,6 @@ addEventListener("beforeprint", () => {
 });
 addEventListener("afterprint", () => {
   for (const fold of openedForPrint) fold.open = false;
+  if (themeOnScreen) document.documentElement.dataset.theme = themeOnScreen;
+  themeOnScreen = null;
 });
