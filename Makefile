@@ -6,16 +6,24 @@ PYTEST := $(BIN)/python -m pytest
 # or an environment, and go to one worker.
 WORKERS := -n 2 --dist loadgroup
 
-.PHONY: book lab handouts check test bench clean
+.PHONY: book pdf lab handouts renumber check test test-pdf bench clean
 
 book: .venv/book.installed
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
+
+# The site is built afterwards, so that it links to the PDF.
+pdf: .venv/book.installed
+	$(BIN)/python _ext/make_pdf.py
+	$(MAKE) book
 
 lab: .venv/book.installed
 	$(BIN)/jupyter-lab book/01-market.ipynb
 
 handouts: .venv/book.installed
 	$(BIN)/python _ext/without_solutions.py _build/handouts
+
+renumber: .venv/book.installed
+	$(BIN)/python _ext/renumber.py
 
 check: .venv/test.installed
 	$(BIN)/ruff check .
@@ -25,6 +33,9 @@ check: .venv/test.installed
 
 test: check book
 	$(PYTEST) $(WORKERS) tests/book/test_chapters.py tests/browser tests/install
+
+test-pdf: .venv/test.installed pdf
+	$(PYTEST) tests/pdf
 
 bench: .venv/test.installed
 	$(BIN)/python -m benchmarks

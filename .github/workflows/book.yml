@@ -20,7 +20,8 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: requirements*.txt
-      - run: bash .ci/run
+      - name: Test, and build the site and its PDF
+        run: bash .ci/run
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

@@ -67,6 +67,8 @@ def _symbols(formulas: list[str]) -> str:
 
 def _blocks(node: nodes.Element) -> Iterator[nodes.Element]:
     for child in node.children:
+        if isinstance(child, addnodes.only) and child["expr"] != "html":
+            continue
         if isinstance(child, BLOCKS):
             yield child
         elif isinstance(child, nodes.Element) and not isinstance(child, nodes.thead):

@@ -6,7 +6,8 @@ if (window.MathJax && matchMedia("(max-width: 600px)").matches) {
 
 // A line may break beside a formula, which would strand its bracket or its comma.
 for (const formula of document.querySelectorAll("article span.math")) {
-  const [before, after] = [formula.previousSibling, formula.nextSibling];
+  const before = formula.previousSibling;
+  const after = formula.nextSibling ?? formula.closest("strong, em")?.nextSibling;
   const parts = [formula];
   if (before instanceof Text && before.data.endsWith("(")) {
     parts.unshift(before.splitText(before.length - 1));
@@ -22,6 +23,23 @@ for (const formula of document.querySelectorAll("article span.math")) {
   pair.append(...parts);
 }
 
+// An equation that is a little too wide for a phone shrinks to fit.
+const SMALLEST = 0.78;
+function fitEquations() {
+  const all = [...document.querySelectorAll("article div.math")];
+  for (const box of all) box.style.removeProperty("--ab-fit");
+  const shares = all.map((box) => box.clientWidth / box.scrollWidth);
+  all.forEach((box, n) => {
+    if (shares[n] < 1) box.style.setProperty("--ab-fit", Math.max(0.98 * shares[n], SMALLEST));
+  });
+}
+
+// A shadow at the edge says that there is more to the right.
+function showIfMore(box) {
+  box.classList.toggle("ab-more", box.scrollLeft + box.clientWidth < box.scrollWidth - 2);
+}
+document.addEventListener("scroll", ({ target }) => target.matches?.("article *") && showIfMore(target), true);
+
 // Whatever scrolls sideways must be reachable by keyboard.
 function markScrollers() {
   for (const formula of document.querySelectorAll("article span.math:not(.ab-wide)")) {
@@ -31,6 +49,7 @@ function markScrollers() {
   const boxes = "div.math, .ab-wide, pre, .highlight, .output, .pst-scrollable-table-container";
   for (const box of document.querySelectorAll(`article :is(${boxes})`)) {
     if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+    showIfMore(box);
   }
 }
 
@@ -39,7 +58,14 @@ addEventListener("load", async () => {
   // Opening a fold changes the article's height, and turning a phone its width.
   const article = document.querySelector("article");
   if (!article) return; // the search page
+  fitEquations();
   new ResizeObserver(() => requestAnimationFrame(markScrollers)).observe(article);
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (innerWidth !== width) fitEquations();
+    width = innerWidth;
+  });
+  article.addEventListener("toggle", fitEquations, true);
 });
 
 // On paper a derivation cannot be clicked open. Solutions print as the reader left them.

@@ -1,7 +1,7 @@
 // Arrive at a link's target with its folds open, and go Back to where the reader was.
 // A browser remembers a distance from the top, which folds and typesetting both change.
 (() => {
-  const all = (selector) => [...document.querySelectorAll(`article :is(${selector})`)];
+  const all = (selector) => [...document.querySelectorAll(`:is(article, #ab-results) :is(${selector})`)];
   const blocks = () => all("h1, h2, h3, p, tr, dt, li, pre, div.math, summary, .ab-panels");
   const folds = all("details");
   let settled = false;

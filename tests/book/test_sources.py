@@ -8,7 +8,8 @@ import nbformat
 import pytest
 from bookkit.markdown import SPOILER_WARNING, boxes
 from bookkit.setting import QUICK
-from contents import BOOK, CHAPTERS, LISTED, PAGES, cells, notebook, prose
+from contents import BOOK, CHAPTERS, LISTED, PAGES, ROOT, cells, notebook, prose
+from renumber import renumbered
 from without_solutions import without_solutions
 
 chapters = pytest.mark.parametrize("name", CHAPTERS)
@@ -17,10 +18,6 @@ pages = pytest.mark.parametrize("name", PAGES)
 
 def tags(cell):
     return set(cell.metadata.get("tags", []))
-
-
-def equation_numbers(name):
-    return re.findall(r"\\tag\{(.*?)\}", prose(name))
 
 
 def titles(text, *, of_folds):
@@ -146,19 +143,13 @@ def test_the_text_is_plain_jupyter_markdown(name):
 
 
 @chapters
-def test_equations_are_numbered_in_order(name):
-    numbers = equation_numbers(name)
-    assert numbers == [f"{int(name[:2])}.{n + 1}" for n in range(len(numbers))]
+def test_every_figure_has_a_number(name):
+    code = "\n".join(cell.source for cell in cells(name, "code"))
+    assert code.count("caption=") == len(re.findall(r'caption=\w*"""Figure \d', code))
 
 
-@pages
-def test_every_equation_and_exercise_that_is_cited_exists(name):
-    words = re.sub(r"\$\$.*?\$\$|\$.*?\$|`.*?`", "", prose(name), flags=re.DOTALL)
-    equations = {number for c in CHAPTERS for number in equation_numbers(c)}
-    assert set(re.findall(r"\((\d+\.\d+)\)", words)) <= equations
-    book = "".join(map(prose, CHAPTERS))
-    for number in re.findall(r"[Ee]xercise (\d+\.\d+)", words):
-        assert f"> **Exercise {number} " in book
+def test_the_numbers_are_in_order_and_all_that_is_cited_exists():
+    assert list(renumbered(ROOT)) == []
 
 
 @pages

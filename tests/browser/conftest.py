@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlsplit
 
 import pytest
@@ -62,6 +65,19 @@ def open_address(browser):
     assert not faults
 
 
+@pytest.fixture(params=["file", "server"])
+def root(request):
+    """The address of the built site, on disk and on a server."""
+    if request.param == "file":
+        yield HTML.as_uri()
+        return
+    handler = partial(SimpleHTTPRequestHandler, directory=HTML)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
 @pytest.fixture
 def visit(open_address):
     """Open a built page from disk, and wait for its mathematics."""
@@ -70,7 +86,7 @@ def visit(open_address):
         path = HTML / "book" / f"{name}.html"
         assert path.exists(), f"{path} is missing: run `make book` first"
         page = open_address(path.as_uri(), **options)
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        page.wait_for_selector("html[data-settled]")
         return page
 
     return visit

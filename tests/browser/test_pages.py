@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+import pypdfium2
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from contents import CHAPTERS, HTML, PAGES, cells
@@ -156,3 +158,48 @@ def test_print_opens_derivations_and_hides_controls(visit):
     assert page.locator(".ab-slider input:visible, .bd-sidenav:visible").count() == 0
     assert page.locator(".ab-figure img").first.is_visible()
     assert page.evaluate(STICKING_OUT) == []
+
+
+PICTURE = pypdfium2.raw.FPDF_PAGEOBJ_IMAGE
+
+
+def printed(page):
+    return pypdfium2.PdfDocument(page.pdf(format="A4"))
+
+
+def test_a_page_prints_the_same_from_dark_mode_as_from_light(visit):
+    light, dark = (visit("01-market", color_scheme=s) for s in ("light", "dark"))
+    for one, other in zip(printed(light), printed(dark), strict=True):
+        assert np.array_equal(one.render().to_numpy(), other.render().to_numpy())
+    assert dark.locator("html").get_attribute("data-theme") == "dark"
+
+
+@pytest.mark.parametrize("name", ["05-disorder", "13-volatility"])
+def test_no_printed_page_ends_with_an_empty_frame(name, visit):
+    """The last ink of a page is near its last text, or else is a picture."""
+    for number, sheet in enumerate(printed(visit(name)), start=1):
+        ink = np.flatnonzero(
+            (sheet.render(grayscale=True).to_numpy() < 250).any(axis=1)
+        )
+        text = sheet.get_textpage()
+        feet = [text.get_rect(n)[1] for n in range(text.count_rects())]
+        feet += [
+            one.get_bounds()[1] for one in sheet.get_objects([PICTURE], max_depth=1)
+        ]
+        assert ink[-1] - (sheet.get_height() - min(feet)) < 30, f"page {number}"
+
+
+def test_two_panels_that_nearly_fit_stay_side_by_side(visit):
+    figure = visit("01-market", width=1280).locator("#figure-1-5")
+    left, right = (panel.bounding_box() for panel in figure.locator("img").all())
+    assert left["y"] == right["y"] and left["width"] < 350
+
+
+def test_on_a_phone_an_equation_fits_or_shows_that_it_goes_on(visit):
+    page = visit("04-toy", width=375)
+    page.evaluate(OPEN_FOLDS)
+    equations = page.locator("article div.math").evaluate_all("""(all) => all.map(
+      (box) => [box.scrollWidth > box.clientWidth + 2, box.matches(".ab-more"),
+                box.style.getPropertyValue("--ab-fit") !== ""])""")
+    assert all(cut == shadow for cut, shadow, _ in equations)
+    assert [True, True, True] in equations and [False, False, True] in equations

@@ -1,9 +1,8 @@
-"""The built book as a whole: links, search and downloads."""
+"""The built book as a whole: links and downloads."""
 
+import doctest
 import re
-import threading
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -33,22 +32,6 @@ def test_no_internal_link_is_broken():
     assert broken == []
 
 
-@pytest.fixture
-def site():
-    handler = partial(SimpleHTTPRequestHandler, directory=HTML)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
-def test_search_finds_the_non_ergodic_phase(site, open_address):
-    page = open_address(f"{site}/search.html?q=non-ergodic")
-    page.locator("#search-results a[href*='10-non-ergodic']").first.click()
-    page.wait_for_url("**/10-non-ergodic.html*")
-    assert "non-ergodic" in page.locator("article h1").inner_text()
-
-
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_the_page_is_at_full_and_its_download_is_the_chapter_at_quick(name):
     page = parsed(HTML / "book" / f"{name}.html")
@@ -64,3 +47,39 @@ def test_the_page_is_at_full_and_its_download_is_the_chapter_at_quick(name):
     for cell in source.cells:
         cell.source = re.sub("BOOK_ZIP = .*", "", cell.source)
     assert download == source
+
+
+@pytest.mark.parametrize("name, suffix", [("01-market", "ipynb"), ("recipe", "md")])
+def test_the_download_button_saves_a_file(name, suffix, root, open_address):
+    page = open_address(f"{root}/book/{name}.html")
+    page.locator(".dropdown-download-buttons > button").click()
+    with page.expect_download() as saved:
+        page.locator("a.btn-download-source-button").click()
+    assert saved.value.suggested_filename == f"{name}.{suffix}"
+    source = HTML / "_sources" / "book" / f"{name}.{suffix}"
+    assert saved.value.path().read_bytes() == source.read_bytes()
+    assert len(page.context.pages) == 1
+
+
+COPIED = """(button) => new Promise((resolve) => {
+  const selected = () => resolve(document.querySelector("body > textarea").value);
+  document.addEventListener("copy", selected);
+  button.click();
+})"""
+
+
+def test_every_example_is_copied_without_its_prompts_and_output(visit):
+    examples = visit("api").locator("div.highlight:has(.gp)").all()
+    assert len(examples) > 20
+    for example in examples:
+        typed = doctest.DocTestParser().get_examples(
+            example.locator("pre").text_content()
+        )
+        copied = example.locator(".copybtn").evaluate(COPIED)
+        assert copied.split() == "".join(line.source for line in typed).split()
+
+
+def test_code_with_no_prompt_is_copied_whole(visit):
+    cell = visit("01-market").locator(".cell_input:has-text('def play')").first
+    code = cell.locator("pre").text_content()
+    assert cell.locator(".copybtn").evaluate(COPIED) == code.removesuffix("\n")

@@ -15,6 +15,8 @@ ELEMENTS = {
     "fontpkg": "",  # the style file chooses the fonts
     "fncychap": "",
     "printindex": "",
+    # Sphinx would name the contents after the first part.
+    "tableofcontents": r"\renewcommand\contentsname{Contents}\sphinxtableofcontents",
     "preamble": r"\usepackage{bookkit}",
 }
 
@@ -31,12 +33,12 @@ def reshape(app: Sphinx, book: nodes.document, docname: str) -> None:
     if app.builder.format != "latex":
         return
     boxes.drop_figure_code(book)
+    boxes.size_columns(book)
     boxes.link_by_label(book)
     structure.arrange_in_parts(app, book, docname)
     structure.gather_solutions(book)
     pictures.draw(book, Path(app.outdir))
     boxes.frame(book)
-    boxes.size_columns(book)
 
 
 def setup(app: Sphinx) -> None:

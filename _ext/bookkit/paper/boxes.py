@@ -4,6 +4,7 @@ from docutils import nodes
 from sphinx import addnodes
 
 from ..citations import TAG, Label
+from ..figures import is_figure
 from ..targets import titled
 from .latex import block, inline, raw
 
@@ -13,14 +14,11 @@ TALL_TABLE = 6  # rows, beyond which a table may break across pages
 
 def drop_figure_code(book: nodes.document) -> None:
     """The code that draws a figure, which is folded away on the page."""
-    for cell in list(book.findall(nodes.container)):
-        if (
-            cell.get("nb_element") == "cell_code"
-            and "tag_hide-input" in cell["classes"]
-        ):
-            for part in list(cell.findall(nodes.container)):
-                if part.get("nb_element") == "cell_code_source":
-                    part.parent.remove(part)
+    for code in list(book.findall(nodes.container)):
+        if code.get("nb_element") == "cell_code_source":
+            cell = code.parent
+            if "tag_hide-input" in cell["classes"] and cell.next_node(is_figure):
+                cell.remove(code)
 
 
 def link_by_label(book: nodes.document) -> None:
