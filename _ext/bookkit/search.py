@@ -99,7 +99,11 @@ def _passage(block: nodes.Element) -> Passage | None:
         if summary := block.parent.next_node(nodes.paragraph):
             text = pieces(nodes.Text(f"{stressed}: "), summary)
     elif isinstance(block, nodes.Titular):
+        if isinstance(block.next_node(descend=False, siblings=True), nodes.paragraph):
+            return None  # that paragraph speaks for it
         stressed = block.astext()
+    elif isinstance(title := block.previous_sibling(), nodes.Titular):
+        stressed = f"{title.astext()} {stressed}"
     elif isinstance(block, nodes.definition_list_item):
         stressed = block[0].astext()
     return {"text": text, "stressed": stressed, "symbols": _symbols(text[1::2])}

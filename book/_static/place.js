@@ -35,11 +35,14 @@
 
   const arrive = () => (history.state?.place ? restore(history.state.place) : reveal());
 
+  // A search names the words that it found, in a passage or in the title above it.
   const found = new URLSearchParams(location.search).get("find");
   if (found !== null && target()) {
-    const hit = target().matches("section") ? target().querySelector("h1, h2, h3, h4") : target();
-    for (const part of hit.matches("dt") ? [hit, hit.nextElementSibling] : [hit]) {
-      if (part) bookWords.mark(part, new Set(found.split(" ")));
+    const hit = target();
+    const title = hit.closest("details, .admonition, section")?.firstElementChild;
+    const parts = hit.matches("section") ? [] : [hit, hit.matches("dt") && hit.nextElementSibling];
+    for (const part of [...parts, title].filter(Boolean)) {
+      bookWords.mark(part, new Set(found.split(" ")));
     }
   }
 

@@ -34,7 +34,7 @@
 
   // Every term must be in the passage or its heading, and at least one in the passage.
   function worth({ text, symbols, stressed, under }) {
-    const own = scoresIn(`${prose(text)} ${symbols}`);
+    const own = scoresIn(`${prose(text)} ${symbols} ${stressed}`);
     if (!sum(own)) return 0;
     const above = scoresIn(prose(under));
     if (own.some((score, n) => !score && !above[n])) return 0;
@@ -53,7 +53,7 @@
       sentences.push(...rest.map((start) => [start]));
     });
     const scores = sentences.map((sentence) => sum(scoresIn(prose(sentence))));
-    if (!sum(scores)) return [pieces]; // the hit is a symbol
+    if (!sum(scores)) return sentences.slice(0, 3); // the hit is a symbol, or in the heading
     const best = scores.indexOf(Math.max(...scores));
     return sentences.slice(best, best + (prose(sentences[best]).length < 90 ? 2 : 1));
   }
@@ -69,7 +69,8 @@
     );
 
   function result({ page, passage }) {
-    const hits = new Set(keysIn(prose(passage.text)).filter((k) => terms.some((t) => t(k))));
+    const keys = keysIn(`${prose(passage.text)} ${prose(passage.under)}`);
+    const hits = new Set(keys.filter((key) => terms.some((term) => term(key))));
     const link = element("a", ...shown(page.title));
     if (prose(passage.under) !== prose(page.title)) link.append(" › ", ...shown(passage.under));
     link.href = `${page.address}?${new URLSearchParams({ find: [...hits].join(" ") })}#${passage.id}`;
@@ -79,7 +80,8 @@
       const words = element("p", ...sentences.flatMap((one) => [...shown(one), " "]));
       // A displayed equation may cut a sentence in two.
       if (/^[a-z]+ /.test(sentences[0][0])) words.prepend("… ");
-      if (!/[.?!]\W*$/.test(sentences.at(-1).at(-1)) && !passage.stressed) words.append("…");
+      const isRow = prose(passage.text).includes(" — ");
+      if (!isRow && /[\p{L},:]$/u.test(sentences.at(-1).at(-1))) words.append("…");
       item.append(words);
     }
     bookWords.mark(item, hits);

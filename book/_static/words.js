@@ -14,7 +14,7 @@ const bookWords = {
     const texts = [];
     while (walker.nextNode()) texts.push(walker.currentNode);
     for (const text of texts) {
-      if (text.parentElement.closest(".math, script, style, pre")) continue;
+      if (text.parentElement.closest(".math, script, style, pre, mark")) continue;
       for (const word of [...text.data.matchAll(bookWords.pattern)].reverse()) {
         if (!bookWords.keys(word[0]).some((key) => wanted.has(key))) continue;
         const range = new Range();

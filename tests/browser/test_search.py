@@ -61,6 +61,15 @@ def test_results_are_apt_and_read_as_sentences(query, among_the_first, search):
     assert not page.locator("mjx-merror").all()
 
 
+def test_a_hit_in_a_heading_comes_with_a_sentence_and_is_marked(search):
+    page, results = search("Three rounds by hand")
+    assert results.first.locator("p").inner_text().startswith("Let Ana and Ben")
+    results.first.locator("a").click()
+    page.wait_for_url("**/01-market.html*")
+    page.wait_for_selector("html[data-settled]")
+    expect(page.locator("h3 mark", has_text="hand")).to_be_in_viewport(ratio=1)
+
+
 def test_code_is_not_searched_and_a_query_stays_text(search):
     page, results = search("<img src=x> threadpool_limits linspace")
     assert results.count() == 0 and page.locator("#ab-count img").count() == 0

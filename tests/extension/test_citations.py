@@ -78,8 +78,8 @@ def test_a_tiny_book_on_screen_and_on_paper(tmp_path):
     book.build("--builder", "latex")
     tex = (tmp_path / "_build/latex/book.tex").read_text("utf-8")
     assert len(list(tmp_path.glob("_build/latex/figures/*.png"))) == 2
-    assert re.findall(r"\\bookstill\{(.*?)\}\{\\bookpanel", tex) == [
-        rf"a\_b \textless{{}}i\textgreater{{}}: {n}" for n in (1, 3)
+    assert re.findall(r"\\bookstill\[2\]\{(.*?)\}\{\\bookpanel", tex) == [
+        rf"a\_b <i>: {n}" for n in (1, 3)
     ]
     assert r"\& 5\% is" in tex and "secret" not in tex and "def draw" not in tex
     assert tex.index("The end") < tex.index(r"\part{Solutions}") < tex.index("Forty")
