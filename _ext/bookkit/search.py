@@ -41,6 +41,8 @@ def pieces(*parts: nodes.Node) -> list[str]:
     def add(node: nodes.Node) -> None:
         if isinstance(node, nodes.math):
             found.extend([node.astext(), ""])
+        elif isinstance(node, nodes.literal) and re.search(r"[\\$]", node.astext()):
+            found[-1] += "…"  # TeX that the page quotes as code
         elif isinstance(node, nodes.Text):
             found[-1] += node.astext().replace("\n", " ")
         elif not isinstance(node, nodes.raw | nodes.literal_block):

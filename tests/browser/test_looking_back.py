@@ -84,7 +84,7 @@ def test_hovering_shows_the_equation_from_another_chapter(root, open_address):
     [
         ("12-market-impact", "figure-12-12", "img"),
         ("13-volatility", "exercise-13-2", "text=a restless market by hand"),
-        ("13-volatility", "chapter-2", "text=Measuring the market"),
+        ("13-volatility", "chapter-8", "text=The 2-phase"),
         ("13-volatility", "term-propensity", "text=running score"),
     ],
 )
