@@ -43,11 +43,12 @@ sphinx:
     # These chapters start first, so that the cores finish together.
     bookkit_slowest:
       - book/12-market-impact
+      - book/13-volatility
       - book/11-phase-diagram
       - book/03-batch
-      - book/10-non-ergodic
-      - book/13-volatility
       - book/15-projects
+      - book/10-non-ergodic
+      - book/16-stability
     language: en
     default_role: literal
     myst_heading_anchors: 3

@@ -217,7 +217,9 @@ def test_every_fold_and_quote_is_rendered_and_typeset(server, open_address):
       formulas: cell.querySelectorAll(":is(details, blockquote) mjx-container").length,
       closed: cell.querySelectorAll(":scope > details:not([open])").length,
       errors: cell.querySelectorAll("mjx-merror, mjx-mtext[style*=red]").length,
-      text: cell.textContent,
+      // A typeset formula may read "](", as (6.7) does.
+      text: [...cell.querySelectorAll("mjx-container")].reduce(
+        (text, formula) => text.replace(formula.textContent, " "), cell.textContent),
     }))""")
     for (chapter, cell), seen in zip(written, found, strict=True):
         inside, where = list(boxes(cell.source)), f"{chapter}: {cell.source[:60]}"
