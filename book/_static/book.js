@@ -43,6 +43,7 @@ document.addEventListener("scroll", ({ target }) => target.matches?.("article *"
 // Whatever scrolls sideways must be reachable by keyboard.
 function markScrollers() {
   for (const formula of document.querySelectorAll("article span.math:not(.ab-wide)")) {
+    if (formula.closest("table")) continue; // its cell makes room, and the table scrolls
     const room = formula.closest("p, li, figcaption")?.clientWidth;
     if (room && formula.offsetWidth > room - 8) formula.classList.add("ab-wide");
   }

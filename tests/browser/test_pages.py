@@ -117,6 +117,7 @@ def test_page_fits_a_phone_and_is_accessible(name, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate(STICKING_OUT) == []
     assert serious_faults(page) == []
+    assert page.locator("table .ab-wide").count() == 0  # no formula scrolls in a cell
 
     link = page.locator(".bd-sidenav a", has_text="Notation")
     assert not link.is_visible()
