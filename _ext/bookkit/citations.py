@@ -22,6 +22,7 @@ def _listed(words: str, number: str) -> re.Pattern[str]:
 
 _EQUATION = re.compile(rf"(?<![\w)\]])\(({NUMBER})\)")  # and not a call, f(7.16)
 _LISTS = _listed("exercise|solution|figure", NUMBER), _listed("chapter", _WHOLE)
+_ANY_NUMBER = re.compile(f"{NUMBER}|{_WHOLE}")
 TAG = re.compile(rf"\\tag\{{({NUMBER})\}}")
 TITLE = re.compile(rf"(Exercise|Solution|Figure) ({NUMBER}){_END}")
 CHAPTER_TITLE = re.compile(rf"({_WHOLE})\. ")
@@ -57,8 +58,7 @@ def _unsorted(text: str) -> Iterator[Citation]:
         yield Citation(label, slice(*found.span()), slice(*found.span(1)))
     for pattern in _LISTS:
         for found in pattern.finditer(text):
-            numbers = re.compile(f"{NUMBER}|{_WHOLE}")
-            for number in numbers.finditer(text, *found.span("numbers")):
+            for number in _ANY_NUMBER.finditer(text, *found.span("numbers")):
                 start = number.start() if found["plural"] else found.start()
                 label = Label(found["kind"].lower(), number[0])
                 yield Citation(label, slice(start, number.end()), slice(*number.span()))

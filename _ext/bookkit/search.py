@@ -12,10 +12,10 @@ from typing import Any
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
-from sphinx.environment import BuildEnvironment
 
 from asymbook.notebook.tex import SYMBOLS
 
+from .by_page import ByPage
 from .citations import TAG
 from .previews import tex_of
 
@@ -30,8 +30,7 @@ BLOCKS = (
 )
 
 
-def _by_page(env: BuildEnvironment) -> dict[str, list[Passage]]:
-    return vars(env).setdefault("bookkit_passages", {})  # kept from build to build
+_by_page = ByPage[Passage]("bookkit_passages")
 
 
 def pieces(*parts: nodes.Node) -> list[str]:
@@ -126,10 +125,6 @@ def collect(app: Sphinx, doctree: nodes.document) -> None:
         found.append(passage | {"id": holder["ids"][0], "under": _heading(block)})
 
 
-def forget(app: Sphinx, env: BuildEnvironment, docname: str) -> None:
-    _by_page(env).pop(docname, None)
-
-
 def search_page(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
 ) -> None:
@@ -159,5 +154,5 @@ def setup(app: Sphinx) -> None:
     ]
     app.add_js_file("words.js", defer="defer", priority=400)
     app.connect("doctree-read", collect, priority=700)
-    app.connect("env-purge-doc", forget)
+    app.connect("env-purge-doc", _by_page.forget)
     app.connect("html-page-context", search_page, priority=900)

@@ -11,6 +11,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
 from . import previews
+from .by_page import ByPage
 from .citations import CHAPTER_TITLE, TAG, TITLE, Label
 from .figures import caption_of, is_figure
 
@@ -24,8 +25,7 @@ class Target(NamedTuple):
     preview: str
 
 
-def _by_page(env: BuildEnvironment) -> dict[str, list[Target]]:
-    return vars(env).setdefault("bookkit_targets", {})  # kept from build to build
+_by_page = ByPage[Target]("bookkit_targets")
 
 
 def all_targets(env: BuildEnvironment) -> dict[Label, Target]:
@@ -76,10 +76,6 @@ def collect(app: Sphinx, doctree: nodes.document) -> None:
         found.append(Target(label, app.env.docname, anchor, previews.of(label, node)))
 
 
-def forget(app: Sphinx, env: BuildEnvironment, docname: str) -> None:
-    _by_page(env).pop(docname, None)
-
-
 def check_and_rewrite(app: Sphinx, env: BuildEnvironment) -> list[str]:
     """Any page may show a preview of what has changed, so all are written again."""
     places = defaultdict(list)
@@ -95,5 +91,5 @@ def check_and_rewrite(app: Sphinx, env: BuildEnvironment) -> list[str]:
 
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", collect, priority=600)
-    app.connect("env-purge-doc", forget)
+    app.connect("env-purge-doc", _by_page.forget)
     app.connect("env-updated", check_and_rewrite)
