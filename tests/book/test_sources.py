@@ -143,6 +143,13 @@ def test_the_text_is_plain_jupyter_markdown(name):
 
 
 @chapters
+def test_equations_are_numbered_in_order(name):
+    """Renumbering passes over a tag that is not a number, such as \\tag{7.x}."""
+    numbers = re.findall(r"\\tag\{(.*?)\}", prose(name))
+    assert numbers == [f"{int(name[:2])}.{n + 1}" for n in range(len(numbers))]
+
+
+@chapters
 def test_every_figure_has_a_number(name):
     code = "\n".join(cell.source for cell in cells(name, "code"))
     assert code.count("caption=") == len(re.findall(r'caption=\w*"""Figure \d', code))
