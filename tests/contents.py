@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 import yaml
+from bs4 import BeautifulSoup
 
 ROOT = Path(__file__).parents[1]
 BOOK = ROOT / "book"
@@ -38,6 +39,11 @@ def notebook(chapter):
 
 def cells(chapter, kind):
     return [cell for cell in notebook(chapter).cells if cell.cell_type == kind]
+
+
+def built(page):
+    text = (HTML / "book" / f"{page}.html").read_text(encoding="utf-8")
+    return BeautifulSoup(text, "html.parser")
 
 
 def prose(page):

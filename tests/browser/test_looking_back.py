@@ -3,8 +3,7 @@
 import re
 
 import pytest
-from bs4 import BeautifulSoup
-from contents import CHAPTERS, HTML, PAGES, prose
+from contents import CHAPTERS, HTML, PAGES, built, prose
 from playwright.sync_api import expect
 
 CITED = r"(?i)(?<![\w)])\(\d+\.\d+\)|(?:chapter|exercise|solution)s? \d|figure \d+\.\d"
@@ -13,11 +12,6 @@ TOP = "(element) => element.getBoundingClientRect().top"
 TEX = """() => [...MathJax.startup.document.math]
   .filter((item) => item.typesetRoot?.closest("#ab-preview"))
   .map((item) => item.math)"""
-
-
-def article(name):
-    page = (HTML / "book" / f"{name}.html").read_text(encoding="utf-8")
-    return BeautifulSoup(page, "html.parser").article
 
 
 def cite(page, anchor):
@@ -37,7 +31,7 @@ def assert_on_screen(element):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_every_citation_is_a_link_to_what_it_names_and_has_a_preview(name):
-    page = article(name)
+    page = built(name).article
     for link in page.select("a.ab-cite, a.ab-term"):
         (preview,) = (one for one in link["class"] if one.startswith("preview-"))
         heading = str(page.find("template", id=preview).a)
@@ -52,7 +46,7 @@ def test_every_citation_is_a_link_to_what_it_names_and_has_a_preview(name):
 
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_chapter_links_a_few_terms_and_each_once(name):
-    page = article(name)
+    page = built(name).article
     terms = [link["href"] for link in page.select("a.ab-term")]
     assert terms or name == CHAPTERS[0]  # which defines all that it uses
     assert len(terms) == len(set(terms)) <= 25

@@ -7,8 +7,7 @@ import pypdfium2
 import pytest
 import yaml
 from bookkit.downloads import PDF
-from bs4 import BeautifulSoup
-from contents import CHAPTERS, HTML, PAGES, ROOT, cells, prose
+from contents import CHAPTERS, HTML, PAGES, ROOT, built, cells, prose
 
 MARGIN = 2.5 / 2.54 * 72
 
@@ -28,11 +27,6 @@ def reader():
     return pypdf.PdfReader(HTML / PDF)
 
 
-def site(name):
-    text = (HTML / "book" / f"{name}.html").read_text(encoding="utf-8")
-    return BeautifulSoup(text, "html.parser")
-
-
 def pictures(sheet):
     return list(sheet.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE]))
 
@@ -44,7 +38,7 @@ def sheets_with(pattern, texts):
 def test_every_figure_of_the_site_is_printed_with_its_caption(sheets, texts):
     expected = [0] * len(sheets)
     for name in CHAPTERS:
-        for figure in site(name).select("figure.ab-figure"):
+        for figure in built(name).select("figure.ab-figure"):
             number, first, *_ = figure.figcaption.get_text().split()[1:]
             start = re.escape(
                 f"Figure {number} {first[0] if first[0].isalpha() else ''}"
@@ -66,7 +60,9 @@ def test_the_outline_has_the_parts_and_pages_of_the_site(reader):
         "Solutions",
     ]
     chapters = [titles(entry) for entry in reader.outline if isinstance(entry, list)]
-    on_site = [site(name).article.h1.get_text().removesuffix("#") for name in PAGES[1:]]
+    on_site = [
+        built(name).article.h1.get_text().removesuffix("#") for name in PAGES[1:]
+    ]
     assert sum(chapters[1:-1], []) == on_site
 
 
@@ -121,5 +117,5 @@ def test_nothing_enters_the_margins(sheets):
 @pytest.mark.parametrize("name", PAGES)
 def test_every_page_of_the_site_links_to_it(name):
     assert (
-        HTML / "book" / site(name).select_one("a.btn-whole-book-button")["href"]
+        HTML / "book" / built(name).select_one("a.btn-whole-book-button")["href"]
     ).exists()
