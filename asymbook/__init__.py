@@ -15,7 +15,7 @@ from .simulation.optimum import equilibrium
 from .simulation.sweeps import Sweep, sweep
 from .theory.boundaries import Pocket, alpha_c, alpha_star, pocket
 from .theory.effective import EffectiveAgent, effective_agent
-from .theory.online import OnlineState, online_state
+from .theory.online import BistabilityWarning, OnlineState, online_state
 from .theory.steady import SteadyState, steady_state
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "BistabilityWarning",
     "ConstrainedRun",
     "EffectiveAgent",
     "Estimate",

@@ -3,9 +3,10 @@
 The private functions measure money in units of R̄.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import asinh, exp, isfinite, log, pi, sinh, sqrt
 from typing import Any
 
@@ -17,6 +18,7 @@ from .._support.checks import Floats
 from .._support.result import Result
 from .boundaries import one_alpha_c
 from .broadcasting import at_each_point, fields
+from .condensed import condensed
 from .roots import newton, root_near
 from .steady import SteadyState, steady_state
 from .warm_agent import Crowd, crowd, one_signal_rho
@@ -26,6 +28,18 @@ COLD = 1e-26
 # A point within this relative distance of a boundary cannot be told from one on it.
 HAIR = 1e-10
 _POINT = np.dtype("U3" + 5 * ",f8")
+
+
+class BistabilityWarning(UserWarning):
+    """The game has another steady state than the one returned, and can end in it.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=ab.BistabilityWarning):
+    ...     print(round(ab.online_state(0.05, gamma=2.2).volatility, 1))
+    15.3
+    """
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -87,9 +101,14 @@ def online_state(
     The starting bias ``u0`` matters only there and beyond, in the non-ergodic phase.
     Any of the arguments may be arrays, which broadcast as in NumPy.
 
-    The result is the coolest steady state. With α below about 0.25 and a bias of one to
-    three times R̄, ρ can rise with T. A restless state then also exists at somewhat
-    lower Γ, where this function reports rest, and a game may end in either.
+    The result is the coolest state of that kind. Where a game can end in another, the
+    function gives a `BistabilityWarning` that describes it. There are two such cases.
+
+    - For α up to about 0.1 and Γ above 2, a few states can carry most of the error,
+      which breaks the assumption. From u0 = 0 a game then usually ends in this
+      condensed state. Its boundary is an estimate, which errs towards warning.
+    - For α up to about 0.25 and a bias of one to three times R̄, ρ can rise with T. A
+      hotter state then also exists, even where the coolest is at rest.
 
     Examples
     --------
@@ -99,8 +118,9 @@ def online_state(
     >>> ab.online_state(0.3, gamma=[1, 2, 5], u0=2.0).q.round(3)
     array([1.338, 1.338, 0.856])
     """
+    rivals: list[str] = []
     points = at_each_point(
-        _solve,
+        partial(_solve, rivals=rivals),
         _POINT,
         alpha=checks.positive_array("alpha", alpha),
         lam=checks.positive_array("lam", lam),
@@ -108,18 +128,24 @@ def online_state(
         gamma=checks.positive_array("gamma", gamma),
         u0=checks.array("u0", u0),
     )
+    if rivals:
+        share = f" This is the first of {len(rivals)} such points." * (len(rivals) > 1)
+        warnings.warn(rivals[0] + share, BistabilityWarning, stacklevel=2)
     return OnlineState(*fields(points))
 
 
 def _solve(
-    alpha: float, lam: float, rbar: float, gamma: float, u0: float
+    alpha: float, lam: float, rbar: float, gamma: float, u0: float, rivals: list[str]
 ) -> tuple[Any, ...]:
     ratio, start = lam / rbar, abs(u0) / rbar
+    point = f"alpha={alpha:g}, lam={lam:g}, rbar={rbar:g}, gamma={gamma:g}, u0={u0:g}"
     try:
         rest = steady_state(alpha, lam=ratio, u0=start)
         with np.errstate(all="raise", under="ignore"):
             if rest.phase == "NE":
                 T, rho, q = _efficient(rest, alpha, ratio, start, gamma)
+                if rival := _rival(rest, alpha, ratio, start, gamma, T, rbar):
+                    rivals.append(f"At {point} the game can also end in {rival}")
             else:
                 T, rho, q = *_ergodic(rest, alpha, gamma), rest.q
         T, q, H = T * rbar**2, q * rbar**2, rest.H * rbar**2
@@ -128,8 +154,7 @@ def _solve(
     except (ArithmeticError, ValueError, RuntimeError):
         pass
     raise ValueError(
-        f"The on-line state at alpha={alpha:g}, lam={lam:g}, rbar={rbar:g}, "
-        f"gamma={gamma:g}, u0={u0:g} could not be found. The solver is tested for "
+        f"The on-line state at {point} could not be found. The solver is tested for "
         "alpha from 0.01 to 100, lam/rbar from 0.05 to 20, gamma up to 20 and u0/rbar "
         "up to 100."
     )
@@ -187,6 +212,37 @@ def _efficient(
     cool = 2 * log(10 * (_slow_rho(rest) - 2 / gamma))
     T = exp(root_near(lambda s: log(gamma * at(exp(s)).rho / 2), cool, 1.0, growth=1))
     return T, 2 / gamma, at(T).y_square
+
+
+def _rival(
+    rest: SteadyState,
+    alpha: float,
+    ratio: float,
+    start: float,
+    gamma: float,
+    T: float,
+    rbar: float,
+) -> str | None:
+    """Words for another steady state of an efficient market, if there is one."""
+    if other := condensed(alpha, ratio, gamma, start):
+        carriers = f"{other.states} states" if other.states > 1 else "one state"
+        return (
+            f"a condensed state, in which {carriers} at a time will carry most of the "
+            f"pricing error, with a volatility of very roughly "
+            f"{other.volatility * rbar**2:.3g} and rho near {other.rho:.2f}. The "
+            "result assumes that all states share the error. See the end of chapter 13."
+        )
+    few_states = alpha < min(0.3, 0.9 * one_alpha_c(ratio, 1.0))
+    if few_states and 0.9 < start < 3 and gamma > 2:  # elsewhere ρ only falls with T
+        at = _Warming(rest, alpha, ratio, start).crowd
+        # ρ peaks where the jitter of a propensity, √(αT), is about R̄ or less.
+        trials = np.geomspace(0.2, 1.6, 10) ** 2 / alpha
+        if any(gamma * at(hot).rho > 2 for hot in trials if hot > 1.01 * T):
+            return (
+                "a hotter state, because from this bias jitter raises the fraction "
+                "who invest. The result is the coolest state. See chapter 13."
+            )
+    return None
 
 
 class _Warming:
