@@ -10,7 +10,6 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -59,6 +58,9 @@ def use_style() -> None:
         # Start the backend now. Started inside plt.style.context, it would lose its
         # settings when the block ends, and show no figure after that.
         plt.draw_if_interactive()
+    # An editor may have set a dark style, and ours names only some of the colours.
+    defaults = mpl.rcParamsDefault.items()
+    mpl.rcParams.update({k: value for k, value in defaults if k.endswith("color")})
     plt.style.use(Path(__file__).parent / "notebook" / "book.mplstyle")
     mpl.rcParams["axes.prop_cycle"] = cycler(color=COLORS)
 
@@ -86,16 +88,22 @@ def panels(
 ) -> list[Axes]:
     """Several smaller panels, two to a row on a wide screen.
 
+    ``plt.savefig`` saves them all in one file, and ``ax.figure.savefig`` saves one.
+
     Examples
     --------
     >>> left, right = ab.plot.panels(2, xlabel="round")
     >>> left.figure is right.figure
     False
     """
-    return [
+    axes = [
         panel(width=width, height=height, **settings)
         for _ in range(checks.count("count", count))
     ]
+    row: list[Any] = markup.figures_of(axes)
+    for figure in row:
+        figure.row = row
+    return axes
 
 
 def show(
@@ -118,7 +126,7 @@ def show(
     """
     words = markup.Words.checked(caption, alt)
     chosen = markup.figures_of(axes or figures.open_figures())
-    display(markup.bundle(chosen, words), raw=True)
+    figures.show(chosen, words)
 
 
 def theory(

@@ -25,4 +25,4 @@ PARTS = (
 def setup(app: "Sphinx") -> dict[str, Any]:
     for part in PARTS:
         import_module(f".{part}", __name__).setup(app)
-    return {"env_version": 1, "parallel_read_safe": False, "parallel_write_safe": True}
+    return {"env_version": 2, "parallel_read_safe": False, "parallel_write_safe": True}

@@ -1,20 +1,18 @@
-"""Take apart the HTML of each figure, so that its caption is text like any other."""
+"""Put each figure on its page from its record, with a caption that is ordinary text."""
 
 import json
-import math
-import re
+from html import escape
 from typing import NamedTuple
 
-from bs4 import BeautifulSoup, Tag
 from docutils import nodes
+from myst_nb.core.render import load_mime_renders
 from sphinx.application import Sphinx
+from sphinx.errors import SphinxError
+
+from asymbook.notebook.markup import Words, panels_html
+from asymbook.notebook.record import ForMyst, Record
 
 from .citations import TITLE
-
-_FIGURE = re.compile(
-    r'(?s)<figure class="ab-figure">(?P<body>.*?)'
-    r"(?:<figcaption>(?P<caption>.*)</figcaption>)?</figure>"
-)
 
 
 class Panel(NamedTuple):
@@ -32,7 +30,7 @@ class Still(NamedTuple):
 
 
 def is_figure(node: nodes.Node) -> bool:
-    return isinstance(node, nodes.container) and "body" in node
+    return isinstance(node, nodes.container) and "record" in node
 
 
 def caption_of(figure: nodes.Element) -> nodes.paragraph:
@@ -41,70 +39,98 @@ def caption_of(figure: nodes.Element) -> nodes.paragraph:
 
 def stills(figure: nodes.Element) -> list[Still]:
     """The frame on the page and then, for sliders, the one at their far ends."""
-    page = BeautifulSoup(figure["body"], "html.parser")
-    panels = [
-        Panel(str(img["src"]), _int(img, "width"), _int(img, "height"), str(img["alt"]))
-        for img in page.select("img")
-    ]
-    if not (sliders := page.select("input")):
-        return [Still(panels)]
-    film = json.loads(page.select("script[type='application/json']")[0].text)
-    sizes = list(map(len, film["labels"]))
+    record: Record = figure["record"]
+    words = Words(record.caption, record.alt)
 
     def at(position: list[int]) -> Still:
-        frame = sum(n * math.prod(sizes[k + 1 :]) for k, n in enumerate(position))
-        shown = zip(panels, film["frames"][frame], strict=True)
-        settings = zip(sliders, film["labels"], position, strict=True)
+        frame, settings = (
+            record.frame(position),
+            zip(record.sliders, position, strict=True),
+        )
         return Still(
-            [panel._replace(address=film["pictures"][n]) for panel, n in shown],
-            "; ".join(f"{one['aria-label']}: {names[n]}" for one, names, n in settings),
+            [
+                Panel(
+                    one.address,
+                    one.width,
+                    one.height,
+                    words.alt_of_panel(n, len(frame)),
+                )
+                for n, one in enumerate(frame)
+            ],
+            "; ".join(f"{slider.name}: {slider.labels[n]}" for slider, n in settings),
         )
 
-    start = [_int(slider, "value") for slider in sliders]
     far = [
-        0 if 2 * n >= size else size - 1 for n, size in zip(start, sizes, strict=True)
+        0 if 2 * s.start >= len(s.labels) else len(s.labels) - 1 for s in record.sliders
     ]
-    return [at(start)] if far == start else [at(start), at(far)]
+    return [at(record.start)] if far == record.start else [at(record.start), at(far)]
 
 
-def _int(tag: Tag, attribute: str) -> int:
-    return int(str(tag[attribute]))
+def _body(record: Record) -> str:
+    """All but the caption. `sliders.js` makes the sliders work."""
+    panels = panels_html(record.frame(record.start), Words(record.caption, record.alt))
+    if not record.sliders:
+        return panels
+    controls = "".join(
+        f'<label class="ab-slider"><span>{escape(name)}</span> '
+        f'<input type="range" min="0" max="{len(labels) - 1}" value="{start}" '
+        f'aria-label="{escape(name)}" autocomplete="off" disabled> '
+        f'<span class="ab-value">{escape(labels[start])}</span></label>'
+        for name, labels, start in record.sliders
+    )
+    film = {
+        "labels": [slider.labels for slider in record.sliders],
+        "frames": record.frames,
+        "pictures": [picture.address for picture in record.pictures],
+    }
+    data = json.dumps(film).replace("<", r"\u003c")  # so no label can end the script
+    return f'{controls}{panels}<script type="application/json">{data}</script>'
 
 
-def _caption(markup: str) -> nodes.paragraph:
+def _caption(words: Words) -> nodes.paragraph:
     caption = nodes.paragraph()
-    for part in BeautifulSoup(markup, "html.parser").contents:
-        if isinstance(part, Tag):
-            caption += nodes.math("", part.text.removeprefix(r"\(").removesuffix(r"\)"))
-        elif not caption.children and (title := TITLE.match(part.text)):
-            lead = part.text[: title.end() + 1]
+    for n, piece in enumerate(words.pieces()):
+        if n % 2:
+            caption += nodes.math("", piece)
+        elif n == 0 and (title := TITLE.match(piece)):
+            lead = piece[: title.end() + 1]
             caption += nodes.strong(lead, lead, classes=["ab-number"])
-            caption += nodes.Text(part.text[len(lead) :])
-        else:
-            caption += nodes.Text(part.text)
+            caption += nodes.Text(piece[len(lead) :])
+        elif piece:
+            caption += nodes.Text(piece)
     return caption
 
 
-def unpack(app: Sphinx, doctree: nodes.document) -> None:
-    for raw in list(doctree.findall(nodes.raw)):
-        bundle = raw.parent.parent
-        if not bundle or bundle.get("nb_element") != "mime_bundle":
+def place(app: Sphinx, doctree: nodes.document) -> None:
+    for found in list(doctree.findall(nodes.comment)):
+        if "figure_record" not in found:
             continue
-        if not (found := _FIGURE.fullmatch(raw.astext())):
-            continue
-        figure = nodes.container(
-            classes=raw["classes"], is_div=True, body=found["body"]
-        )
-        start = f'<figure class="ab-figure">{found["body"]}'
-        if found["caption"]:
+        bundle = found.parent.parent
+        try:
+            record = Record.from_json(found["figure_record"])
+        except ValueError as error:
+            raise SphinxError(
+                f"A figure in {app.env.doc2path(app.env.docname, False)} cannot be "
+                f"read: {error}. Clear the notebook's outputs, and run `make clean`."
+            ) from None
+        classes = ["output", "text_html"]
+        figure = nodes.container(classes=classes, is_div=True, record=record)
+        start = f'<figure class="ab-figure">{_body(record)}'
+        if record.caption:
             figure += nodes.raw("", f"{start}<figcaption>", format="html")
-            figure += _caption(found["caption"])
+            figure += _caption(Words(record.caption, record.alt))
             figure += nodes.raw("", "</figcaption></figure>", format="html")
         else:
             figure += nodes.raw("", f"{start}</figure>", format="html")
-        figure.source, figure.line = raw.source, raw.line
+        figure.source, figure.line = bundle.source, bundle.line
         bundle.parent.replace(bundle, figure)
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("doctree-read", unpack, priority=400)
+    if ForMyst not in load_mime_renders():
+        raise SphinxError(
+            "The installed package is older than the book, so its figures cannot be "
+            "read. Run: python -m pip install -r requirements-book.txt"
+        )
+    app.connect("doctree-read", place, priority=400)
+    app.add_js_file("sliders.js", defer="defer", priority=400)

@@ -4,7 +4,6 @@ import os
 import sys
 import threading
 import time
-import uuid
 from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -12,12 +11,10 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 BUILD_VARIABLE = "ASYMBOOK_STATIC"
+STAYS_IN_VIEW = "asymbook_unfolded"  # in an output's metadata, keeps it out of a fold
 DELAY, INTERVAL = 0.5, 0.2  # seconds before a bar appears, and between redraws
 
 Item = TypeVar("Item")
-
-# While a fold captures the notebook's output, the publisher that it replaced.
-publishers_outside_folds: list[Any] = []
 
 
 def building_book() -> bool:
@@ -69,18 +66,18 @@ class _TerminalLine:
 class _NotebookLine:
     """An output of its own, so that what a loop prints is never mixed with it."""
 
-    def __init__(self, shell: Any) -> None:
-        self.publisher = [*publishers_outside_folds, shell.display_pub][0]
-        self.address: dict[str, str] = {}
+    def __init__(self) -> None:
+        self.handle: Any = None
 
     def write(self, text: str) -> None:
-        if text and not self.address:
+        from IPython.display import display
+
+        if text and self.handle is None:
             # Born empty: an Output widget ignores updates, and would keep the text.
-            self.address = {"display_id": uuid.uuid4().hex}
-            self.publisher.publish({"text/plain": ""}, transient=self.address)
-        if self.address:
-            data = {"text/plain": text}
-            self.publisher.publish(data, transient=self.address, update=True)
+            empty, marks = {"text/plain": ""}, {STAYS_IN_VIEW: True}
+            self.handle = display(empty, raw=True, metadata=marks, display_id=True)
+        if self.handle is not None:
+            self.handle.update({"text/plain": text}, raw=True)
 
 
 class Bar:
@@ -92,6 +89,7 @@ class Bar:
     def __init__(self, total: int | None, unit: str) -> None:
         self.total, self.unit, self.done = total, unit, 0
         self._line: _TerminalLine | _NotebookLine | None = None
+        self._thread = threading.get_ident()
         self._began = time.monotonic()
         self._due = self._began + DELAY
 
@@ -124,16 +122,27 @@ class Bar:
 
     def close(self) -> None:
         with self._lock:
-            if self._line is not None:
+            if self._line is not None and self in self._running:
                 line, self._line = self._line, None
                 self._running.remove(self)
                 line.write("")
 
 
 def _close_bars() -> None:
-    """A loop that failed stays open for as long as its traceback is kept."""
+    """A loop that failed stays open for as long as its traceback is kept. This
+    also runs after a slider's move, which must spare the bars of a running cell."""
     for bar in Bar._running[:]:
-        bar.close()
+        if bar._thread == threading.get_ident():
+            bar.close()
+
+
+def _forget_bars() -> None:
+    """A forked child would inherit the lock, but not the thread that frees it."""
+    Bar._lock, Bar._running = threading.RLock(), []
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_bars)
 
 
 @contextmanager
@@ -146,7 +155,7 @@ def progress_bar(total: int | None, unit: str) -> Iterator[Bar]:
         shell = sys.modules["IPython"].get_ipython()
         if _close_bars not in shell.events.callbacks["post_execute"]:
             shell.events.register("post_execute", _close_bars)
-        bar.open(_NotebookLine(shell))
+        bar.open(_NotebookLine())
     elif sys.stderr is not None and sys.stderr.isatty():
         bar.open(_TerminalLine())
     try:

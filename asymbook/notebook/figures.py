@@ -1,6 +1,8 @@
 """Panels: figures that pyplot knows, and that a notebook shows in the book's way."""
 
+import sys
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -9,14 +11,24 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from .._support.audience import in_notebook
-from . import markup
+from . import markup, saving
 from .drawing import DPI
+from .isolation import open_figures as open_figures
+from .isolation import sheet_in_use
 
 KEPT_IN_A_SCRIPT = 10
 
 
 class Panel(Figure):
     """A figure that lays itself out, unless the reader does."""
+
+    row: Sequence[Figure] = ()  # the panels that were made with it
+
+    def savefig(self, *file: Any, **options: Any) -> None:
+        """``plt.savefig`` saves the whole row, and ``ax.figure.savefig`` one panel."""
+        by_pyplot = sys._getframe(1).f_globals is vars(plt)
+        whole = saving.joined(self.row) if by_pyplot and len(self.row) > 1 else self
+        saving.unclipped(whole, *file, **options)
 
     def tight_layout(self, **options: Any) -> None:
         if not isinstance(self.get_layout_engine(), ConstrainedLayoutEngine):
@@ -37,21 +49,24 @@ class Panel(Figure):
 
     def _ipython_display_(self) -> None:
         """Used by ``display``, by ``plt.show`` and at the end of a cell."""
-        display(markup.bundle([self], markup.Words.checked(None, None)), raw=True)
+        show([self], markup.Words.checked(None, None))
 
 
-def open_figures() -> list[Figure]:
-    """Those that pyplot holds. ``plt.figure(number)`` would change the current one."""
-    managers = plt._pylab_helpers.Gcf.get_all_fig_managers()
-    return [manager.canvas.figure for manager in managers]
+def show(figures: Sequence[Figure], words: markup.Words) -> None:
+    """Display the figures as one output, unless they are a slider's frame."""
+    if (sheet := sheet_in_use.get()) is None:
+        display(markup.bundle(figures, words), raw=True)
+    else:
+        sheet.shown += figures
 
 
 def new_panel(size: tuple[float, float]) -> Figure:
     """A panel that is also pyplot's current figure."""
     options: dict[str, Any] = {"figsize": size, "dpi": DPI, "layout": "constrained"}
-    if threading.current_thread() is not threading.main_thread():
-        return Panel(**options)  # pyplot is not safe in threads
-    if not in_notebook():  # no cell ends, so nothing else would let go of old panels
+    if not in_notebook() and sheet_in_use.get() is None:
+        if threading.current_thread() is not threading.main_thread():
+            return Panel(**options)  # a window could be opened only by that thread
+        # No cell ends, so nothing else would let go of old panels.
         panels = [figure for figure in open_figures() if isinstance(figure, Panel)]
         for figure in panels[: 1 - KEPT_IN_A_SCRIPT]:
             plt.close(figure)

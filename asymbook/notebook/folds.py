@@ -2,22 +2,27 @@
 
 import base64
 import html
-import io
 import re
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
 from typing import Any
 
+import ipywidgets
 import matplotlib.pyplot as plt
-from IPython.core.displaypub import DisplayPublisher
 from IPython.display import display
 
-from .._support.audience import building_book, in_notebook, publishers_outside_folds
-from .figures import open_figures
+from .._support.audience import STAYS_IN_VIEW, building_book, in_notebook
+from .drawing import png_of_parts
+from .isolation import open_figures
 from .sliders import WIDGET_VIEW
 
 SUMMARY = '<summary style="display:list-item;cursor:pointer">Show the result</summary>'
+
+Message = dict[str, Any]
+_innermost: ContextVar["_Fold"] = ContextVar("innermost")
 
 
 @contextmanager
@@ -37,11 +42,13 @@ def folded() -> Iterator[None]:
     if building_book() or not in_notebook():
         yield
         return
-    shell, fold, before = sys.modules["IPython"].get_ipython(), _Fold(), open_figures()
-    publishers_outside_folds.append(shell.display_pub)
-    shell.display_pub = fold
+    shell, before = sys.modules["IPython"].get_ipython(), open_figures()
+    fold = _Fold(shell)
+    token = _innermost.set(fold)
+    # The kernel's own way to filter what one thread displays.
+    shell.display_pub.register_hook(fold.take)
     try:
-        with redirect_stdout(fold.printed):
+        with redirect_stdout(fold):
             try:
                 yield
             finally:
@@ -50,43 +57,104 @@ def folded() -> Iterator[None]:
                         display(figure)
                         plt.close(figure)
     finally:
-        shell.display_pub = publishers_outside_folds.pop()
-        display({"text/html": fold.html(), "text/plain": "(folded result)"}, raw=True)
-        for data, metadata in fold.outside:
-            display(data, metadata=metadata, raw=True)
+        shell.display_pub.unregister_hook(fold.take)
+        fold.is_collecting = False
+        _innermost.reset(token)
+        if fold.parts:
+            display(fold.bundle(), raw=True)
 
 
-class _Fold(DisplayPublisher):
-    """Collects what a block prints and displays, in order, as HTML."""
+class _Fold:
+    """Collects what a block prints and displays, in order, and passes the rest on."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.printed = io.StringIO()
-        self.parts: list[str] = []
-        self.outside: list[tuple[Any, Any]] = []
+    def __init__(self, shell: Any) -> None:
+        self.shell, self.stdout, self.is_collecting = shell, sys.stdout, True
+        self.parts: list[str | Message] = []
+        self.request = self._request()
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            self.widgets = ipywidgets.Widget.widgets
+        self.around = self._capturing_widgets()
 
-    def publish(self, data: Any, metadata: Any = None, *_: Any, **__: Any) -> None:
-        # A widget cannot live inside plain HTML, and a slider's still goes with it.
-        still = data.get("text/html", "").startswith('<div class="ab-still')
-        if WIDGET_VIEW in data or still:
-            self.outside.append((data, metadata))
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stdout, name)
+
+    def _request(self) -> str | None:
+        return self.shell.get_parent().get("header", {}).get("msg_id")
+
+    def _capturing_widgets(self) -> list[ipywidgets.Output]:
+        return [
+            widget
+            for widget in list(self.widgets.values())
+            if isinstance(widget, ipywidgets.Output) and widget.msg_id == self.request
+        ]
+
+    def _is_addressed(self) -> bool:
+        """Not so while a slider answers, or within ``with Output():`` in the block."""
+        return (
+            self.is_collecting
+            and _innermost.get(self) is self
+            and self._request() == self.request
+            and self._capturing_widgets() == self.around
+        )
+
+    def write(self, text: str) -> int:
+        if not self._is_addressed():
+            return self.stdout.write(text)
+        if self.parts and isinstance(self.parts[-1], str):
+            self.parts[-1] += text
         else:
-            self._take_printed()
-            self.parts.append(_as_html(data, metadata or {}))
+            self.parts.append(text)
+        return len(text)
 
-    def clear_output(self, wait: bool = False) -> None:
-        self._take_printed()
-        self.parts.clear()
+    def writelines(self, lines: Iterator[str]) -> None:
+        self.write("".join(lines))
 
-    def html(self) -> str:
-        self._take_printed()
-        return f"<details>{SUMMARY}{''.join(self.parts)}</details>"
+    def take(self, message: Message) -> Message | None:
+        """Returns the message if it is to be sent after all."""
+        kind, content = message["header"]["msg_type"], message["content"]
+        if kind == "update_display_data":
+            name = content["transient"].get("display_id")
+            for part in self.parts:
+                if (
+                    isinstance(part, dict)
+                    and part["transient"].get("display_id") == name
+                ):
+                    part.update(content)
+            return message  # the same display may also stand outside the fold
+        if not self._is_addressed():
+            return message
+        if kind == "clear_output":
+            self.parts.clear()
+        elif WIDGET_VIEW in content["data"] or STAYS_IN_VIEW in content["metadata"]:
+            return message
+        else:
+            self.parts.append(content)
+        return None
 
-    def _take_printed(self) -> None:
-        if text := re.sub(r".*\r(?!\n)", "", self.printed.getvalue()):  # overwritten
-            self.parts.append(f"<pre>{html.escape(text)}</pre>")
-        self.printed.seek(0)
-        self.printed.truncate()
+    def bundle(self) -> dict[str, str]:
+        """HTML for a notebook, and the result in the open for where there is none."""
+        overwritten = re.compile(r".*\r(?!\n)")
+        parts: list[Message] = [
+            {"data": {"text/plain": overwritten.sub("", part)}, "metadata": {}}
+            if isinstance(part, str)
+            else part
+            for part in self.parts
+        ]
+        inside = "".join(_as_html(part["data"], part["metadata"]) for part in parts)
+        texts = [part["data"].get("text/plain", "").rstrip("\n") for part in parts]
+        bundle = {
+            "text/html": f"<details>{SUMMARY}{inside}</details>",
+            "text/plain": "\n".join(texts),
+        }
+        images = [
+            p["data"].get("image/png", p["data"].get("image/jpeg")) for p in parts
+        ]
+        if any(images):
+            bundle["image/png"] = png_of_parts(
+                base64.b64decode(image) if image else text
+                for image, text in zip(images, texts, strict=True)
+            )
+        return bundle
 
 
 def _as_html(data: dict[str, Any], metadata: dict[str, Any]) -> str:
@@ -95,9 +163,8 @@ def _as_html(data: dict[str, Any], metadata: dict[str, Any]) -> str:
     text = html.escape(data.get("text/plain", ""))
     for kind in ("image/svg+xml", "image/png", "image/jpeg", "image/gif"):
         if image := data.get(kind):
-            image = image.encode() if kind == "image/svg+xml" else image
-            if isinstance(image, bytes):
-                image = base64.b64encode(image).decode("ascii")
+            if kind == "image/svg+xml":
+                image = base64.b64encode(image.encode()).decode("ascii")
             width = metadata.get(kind, {}).get("width")
             size = f' width="{html.escape(str(width))}"' if width else ""
             return (

@@ -1,4 +1,4 @@
-"""Turn Matplotlib figures into HTML that needs no style sheet and no network."""
+"""A figure as one output: its record, HTML that needs no network, and a PNG."""
 
 import html
 import re
@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from . import tex
-from .drawing import Picture, render
+from .drawing import Picture, png_of_row, render
+from .record import MEDIA_TYPE, Record
 
 ROW = "display:flex;flex-wrap:wrap;justify-content:center;align-items:center;gap:4px"
 
@@ -27,11 +28,17 @@ class Words(NamedTuple):
             return cls(caption, tex.spelt_out(caption) or "A figure.")
         return cls(caption, text("alt", alt))
 
+    def pieces(self) -> list[str]:
+        """The caption as words and TeX by turns."""
+        return re.split(r"\$([^$]+)\$", self.caption)
+
     def caption_html(self) -> str:
         if "google.colab" in sys.modules:  # which typesets nothing in an output
             return html.escape(tex.spelt_out(self.caption))
-        maths = r'<span class="math notranslate">\\(\1\\)</span>'
-        return re.sub(r"\$([^$]+)\$", maths, html.escape(self.caption))
+        return "".join(
+            rf'<span class="math notranslate">\({piece}\)</span>' if n % 2 else piece
+            for n, piece in enumerate(map(html.escape, self.pieces()))
+        )
 
     def alt_of_panel(self, index: int, count: int) -> str:
         if index == 0:
@@ -74,28 +81,41 @@ def figures_of(drawn: Any) -> list[Figure]:
     return figures
 
 
-def bundle(figures: Sequence[Figure], words: Words) -> dict[str, str]:
+def bundle(figures: Sequence[Figure], words: Words) -> dict[str, Any]:
     """The figures as one output. They are closed, or pyplot would show them again."""
     try:
         pictures = [render(figure) for figure in figures]
     finally:
         for figure in figures:
             plt.close(figure)
-    return {"text/html": figure_html(pictures, words), "text/plain": words.alt}
+    return bundle_of(Record.of([pictures], *words), figure_html(pictures, words))
 
 
-def figure_html(
-    pictures: Sequence[Picture], words: Words, controls: str = "", script: str = ""
-) -> str:
+def bundle_of(record: Record, page: str) -> dict[str, Any]:
+    """The record is for the build, the page for notebooks, and the PNG for the rest."""
+    return {
+        MEDIA_TYPE: record.as_json(),
+        "text/html": page,
+        "image/png": png_of_row(record.frame(record.start)),
+        "text/plain": record.alt,
+    }
+
+
+def panels_html(pictures: Sequence[Picture], words: Words) -> str:
     images = "".join(
         f'<img src="{picture.address}" width="{picture.width}" '
         f'height="{picture.height}" style="max-width:100%;height:auto" '
         f'alt="{html.escape(words.alt_of_panel(index, len(pictures)))}">'
         for index, picture in enumerate(pictures)
     )
+    return f'<div class="ab-panels" style="{ROW}">{images}</div>'
+
+
+def figure_html(
+    pictures: Sequence[Picture], words: Words, controls: str = "", script: str = ""
+) -> str:
     caption = words.caption and f"<figcaption>{words.caption_html()}</figcaption>"
     return (
-        f'<figure class="ab-figure">{controls}'
-        f'<div class="ab-panels" style="{ROW}">{images}</div>{script}'
+        f'<figure class="ab-figure">{controls}{panels_html(pictures, words)}{script}'
         f"{caption}</figure>"
     )

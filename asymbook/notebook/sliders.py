@@ -3,12 +3,11 @@
 import hashlib
 import html
 import itertools
-import json
 import math
+import threading
 import traceback
 import uuid
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 import ipywidgets
@@ -17,11 +16,12 @@ import numpy as np
 from IPython.display import display
 
 from .._support import checks
-from .._support.audience import building_book
+from .._support.audience import STAYS_IN_VIEW, building_book
 from . import markup
 from .drawing import Picture, render
-from .figures import open_figures
+from .isolation import open_figures, own_sheet, spare_running_cells
 from .markup import Words
+from .record import Record, Stops
 
 MAX_FRAMES = 400
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -100,7 +100,8 @@ def explore(
     ----------
     draw
         Takes each slider's value by keyword, and returns the panel or panels that it
-        drew, or nothing if it drew with pyplot. Keep the axis limits fixed: the
+        drew, or nothing if it drew with pyplot. It may end in ``plt.show()``.
+        Keep the axis limits fixed: the
         margins of the first frame are reused.
         Updating and returning the same panels is faster than making new ones.
     caption, alt
@@ -127,15 +128,18 @@ def explore(
         default if caption is None else caption, default if alt is None else alt
     )
     if building_book():
-        display({"text/html": _static(film, words), "text/plain": words.alt}, raw=True)
+        record = _every_frame(film, words)
+        page = markup.figure_html(record.frame(film.start), words)
+        display(markup.bundle_of(record, page), raw=True)
     else:
         # Drawn outside any widget callback, so that an error here stops the cell.
         first = film.frame(film.start)
+        spare_running_cells()
         still, hide_still = _still(film, first, words)
         widget = _live(film, first, words, hide_still)
         view = {"model_id": widget.model_id, "version_major": 2, "version_minor": 0}
         display({WIDGET_VIEW: view, "text/plain": ""}, raw=True)
-        display({"text/html": still, "text/plain": words.alt}, raw=True)
+        display(still, metadata={STAYS_IN_VIEW: True}, raw=True)
 
 
 def _slider(name: str, given: Slider | Iterable[Any]) -> Slider:
@@ -153,24 +157,29 @@ class _Film:
         self.sliders = list(sliders.values())
         self.names = [slider.label or name for name, slider in sliders.items()]
         self.start = tuple(slider._start for slider in self.sliders)
+        self.stops = [
+            Stops(name, slider.labels, slider._start)
+            for name, slider in zip(self.names, self.sliders, strict=True)
+        ]
         self.margins: list[list[Any]] = []
 
     def frame(self, position: Sequence[int]) -> list[Picture]:
         chosen = zip(self.keywords, self.sliders, position, strict=True)
         values = {keyword: slider.values[index] for keyword, slider, index in chosen}
-        before, figures = open_figures(), []
+        figures = []
         try:
-            drawn = self.draw(**values)
-            opened = [figure for figure in open_figures() if figure not in before]
-            figures = markup.figures_of((opened or None) if drawn is None else drawn)
-            return self._pictures(figures)
+            with own_sheet() as sheet:
+                drawn = self.draw(**values)
+                if drawn is None:
+                    drawn = sheet.shown + open_figures() or None
+                figures = markup.figures_of(drawn)
+                return self._pictures(figures)
         except Exception as error:
             error.add_note(f"while drawing the frame for {values}")
             raise
         finally:
-            for figure in open_figures():
-                if figure in figures or figure not in before:
-                    plt.close(figure)  # or the notebook would show it again
+            for figure in figures:
+                plt.close(figure)  # one made outside `draw` would be shown again
 
     def _pictures(self, figures: list[Any]) -> list[Picture]:
         if self.margins:
@@ -188,57 +197,38 @@ class _Film:
         return pictures
 
 
-def _static(film: _Film, words: Words) -> str:
+def _every_frame(film: _Film, words: Words) -> Record:
     sizes = [len(slider.values) for slider in film.sliders]
     if math.prod(sizes) > MAX_FRAMES:
         raise ValueError(
             f"these sliders need {math.prod(sizes)} frames; a page takes at most "
             f"{MAX_FRAMES}. Give them fewer values."
         )
-    first = film.frame(film.start)
-    stored: dict[str, int] = {}  # a panel that does not change is stored once
+    first = film.frame(film.start)  # which sets the margins
     frames = [
-        [
-            stored.setdefault(picture.address, len(stored))
-            for picture in (first if position == film.start else film.frame(position))
-        ]
+        first if position == film.start else film.frame(position)
         for position in itertools.product(*map(range, sizes))
     ]
-    controls = "".join(
-        f'<label class="ab-slider"><span>{html.escape(name)}</span> '
-        f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{start}" '
-        f'aria-label="{html.escape(name)}" autocomplete="off" disabled> '
-        f'<span class="ab-value">{html.escape(slider.labels[start])}</span></label>'
-        for name, slider, start in zip(
-            film.names, film.sliders, film.start, strict=True
-        )
-    )
-    labels = [slider.labels for slider in film.sliders]
-    data = json.dumps({"labels": labels, "frames": frames, "pictures": list(stored)})
-    data = data.replace("<", r"\u003c")  # so that no label can end the script
-    code = Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
-    script = f'<script type="application/json">{data}</script><script>{code}</script>'
-    return markup.figure_html(first, words, controls, script)
+    return Record.of(frames, *words, film.stops)
 
 
-def _still(film: _Film, first: list[Picture], words: Words) -> tuple[str, str]:
-    """The first frame as plain HTML, and the HTML with which a widget hides it.
+def _still(film: _Film, first: list[Picture], words: Words) -> tuple[Any, str]:
+    """The first frame as an ordinary output, and the HTML with which a widget hides it.
 
     A widget dies with its kernel, so a saved notebook needs an ordinary output too.
     The style that hides this output is inside the widget, and goes when that does.
     In turn the output hides JupyterLab's complaint about a dead widget above it.
     """
-    values = "; ".join(
-        f"{name} = {slider.labels[slider._start]}"
-        for name, slider in zip(film.names, film.sliders, strict=True)
-    )
+    fixed = [Stops(name, [labels[start]], 0) for name, labels, start in film.stops]
+    values = "; ".join(f"{name} = {label}" for name, (label,), _ in fixed)
     note = f"<p>{html.escape(values)}. <em>Run this cell for the slider.</em></p>"
     figure = markup.figure_html(first, words, note)
     name = "ab-" + hashlib.sha256((_THIS_KERNEL + figure).encode()).hexdigest()[:12]
     dead = ".jp-OutputArea-child:has(+ * .ab-still):not(:has(.ab-live))"
+    style = f"<style>{dead}{{display:none}}</style>"
+    page = f'<div class="ab-still {name}">{style}{figure}</div>'
     return (
-        f'<div class="ab-still {name}"><style>{dead}{{display:none}}</style>'
-        f"{figure}</div>",
+        markup.bundle_of(Record.of([first], *words, fixed), page),
         f'<style class="ab-live">.{name}{{display:none}}</style>',
     )
 
@@ -256,20 +246,22 @@ def _live(
     ]
     controls = [
         ipywidgets.SelectionSlider(
-            options=slider.labels,
+            options=labels,
             index=start,
             description=name,
             continuous_update=False,
             style={"description_width": "initial"},
             layout={"width": "32em", "max_width": "95%"},
         )
-        for name, slider, start in zip(
-            film.names, film.sliders, film.start, strict=True
-        )
+        for name, labels, start in film.stops
     ]
-    problem = ipywidgets.HTML()
+    problem, one_at_a_time = ipywidgets.HTML(), threading.RLock()
 
     def redraw(change: Any) -> None:
+        with one_at_a_time:  # two moves may arrive on two threads
+            replace_pictures()
+
+    def replace_pictures() -> None:
         try:
             pictures = film.frame([control.index for control in controls])
         except Exception:

@@ -18,6 +18,9 @@ from .roots import root
 
 LARGEST_ALPHA = 0.2  # well beyond the last α at which a large error lasts
 MOST_STATES = 3
+# In a hop m² leaks a share α on average. The share is random, so an error that would
+# only just last dies out: the excess over 1 is set by comparison with games.
+LEAK = 1.05
 ROUNDS = 5  # in which the level recovers from a large step
 FADED = 0.1  # an amplitude that is lost among the other states
 LONGEST, AVERAGED = 1_000, 40  # numbers of ticks
@@ -46,19 +49,19 @@ def _follow(
     """Iterate ticks of Ω rounds, in each of which every large error hops once."""
     amplitudes = [gamma / 2] * states  # what a gap of R̄ leaves
     heat, rho, tilt, history = 0.0, 1.0, 0.0, []
-    for _ in range(min(ceil(20 / alpha), LONGEST)):  # m² leaks a share α in a hop
+    for _ in range(min(ceil(20 / alpha), LONGEST)):
         # The noise has a lasting variance, which fits the returns, and a moving one.
         lasting = alpha * (lam**2 + tilt**2) / (1 - alpha) / rho**2
         spread, shed, squared_gaps = sqrt(heat + lasting), 0.0, 0.0
         for _ in range(states):
             m, *others = amplitudes
             pieces, gaps, rho, tilt = _hop(m, others, spread, gamma, u0)
-            m = pieces[abs(pieces).argmax()] * sqrt(1 - alpha)
+            m = float(pieces[abs(pieces).argmax()]) * sqrt(1 - LEAK * alpha)
             if abs(m) < FADED:
                 return None
             amplitudes = [*others, m]
-            shed += pieces @ pieces - m**2
-            squared_gaps += gaps @ gaps
+            shed += float(pieces @ pieces) - m**2
+            squared_gaps += float(gaps @ gaps)
         # A small error keeps a share 1 - a, and hands on a², a²(1 - a), and so on.
         a = min(gamma * rho / 2, 1.5)
         kept = (1 - a) ** 2 + a**3 / (2 - a)

@@ -20,11 +20,9 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.xdist_group("jupyter")
 
 PATIENCE = {"timeout": 300_000}  # milliseconds
-SETTINGS = {
-    # Draw every cell, not only those on the screen, so that all can be inspected.
-    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
-    "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
-}
+OFFLINE = {"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}
+# Draw every cell, not only those on the screen, so that all can be inspected.
+EVERY_CELL = {"@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"}}
 OPTIONS = [
     "--no-browser",
     "--allow-root",
@@ -48,9 +46,45 @@ pathlib.Path("seen").unlink()
 print("the end".upper())
 """
 
+SLIDER_CELL = """
+import itertools, pathlib, time
+import ipywidgets, matplotlib.pyplot as plt, asymbook as ab
+
+def draw(n):
+    ab.plot.panel(width=1, height=0.6, xticks=[], yticks=[])
+    plt.gca().set_facecolor((n / 255, 0, 0))
+    print("moved".upper())
+    plt.show()
+
+ab.explore(draw, n=range(100, 110))
+"""
+BUSY_CELL = """
+def work(flag):
+    plt.figure(figsize=(1, 0.6), facecolor="blue")
+    for _ in ab.progress(itertools.count()):
+        plt.plot([0, 1])
+        time.sleep(0.3)
+        if pathlib.Path(flag).exists():
+            print("lines", len(plt.gca().lines) - _)
+            break
+"""
+INTERACT = """
+    @ipywidgets.interact(k=(0, 9))
+    def inside(k=0):
+        print("chose", k)
+"""
+CENTRE = """async (image) => {
+  await image.decode();
+  const pen = new OffscreenCanvas(image.naturalWidth, image.naturalHeight)
+    .getContext("2d");
+  pen.drawImage(image, 0, 0);
+  return pen.getImageData(image.naturalWidth / 2, image.naturalHeight / 2, 1, 1).data[0];
+}"""
+
 
 class Server(NamedTuple):
     project: Path
+    overrides: Path
     url: str
     token: str
 
@@ -60,6 +94,14 @@ class Server(NamedTuple):
 
     def path(self, name):
         return self.project / "book" / f"{name}.ipynb"
+
+    def use(self, settings):
+        self.overrides.write_text(json.dumps(OFFLINE | settings), encoding="utf-8")
+
+    def write(self, name, cells):
+        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+        notebook = nbformat.v4.new_notebook(cells=cells, metadata=kernel)
+        nbformat.write(notebook, self.path(name))
 
     def compiled(self):
         return {path: path.stat().st_mtime for path in self.project.rglob("*.nbc")}
@@ -73,7 +115,6 @@ def server(browser, tmp_path_factory):
     assert "jupyterlab-myst" not in versions(python)
     settings = home / "env/share/jupyter/lab/settings"
     settings.mkdir(parents=True, exist_ok=True)
-    (settings / "overrides.json").write_text(json.dumps(SETTINGS), encoding="utf-8")
     token, runtime = secrets.token_hex(), home / "runtime"
     env = CLEAN | {
         "HOME": home,
@@ -90,7 +131,7 @@ def server(browser, tmp_path_factory):
                 time.sleep(0.2)
             info = started[0].with_name(started[0].name.replace("-open.html", ".json"))
             url = json.loads(info.read_text(encoding="utf-8"))["url"]
-            yield Server(project, url, token)
+            yield Server(project, settings / "overrides.json", url, token)
         finally:
             process.terminate()
 
@@ -117,6 +158,7 @@ def assert_one_still(page, panels):
 
 @pytest.mark.parametrize("viewer", VIEWERS)
 def test_a_chapter_is_run_saved_and_reopened(viewer, server, open_address):
+    server.use(EVERY_CELL)
     chapter = nbformat.read(server.path("01-market"), as_version=4)
     chapter.cells.append(nbformat.v4.new_code_cell(LAST_CELL))
     nbformat.write(chapter, server.path(viewer))
@@ -192,6 +234,53 @@ def test_a_chapter_is_run_saved_and_reopened(viewer, server, open_address):
     assert_one_still(open_address(html.as_uri()), panels)
 
 
+def test_a_slider_is_moved_often_while_a_cell_and_a_fold_run(server, open_address):
+    in_a_fold = f"with ab.folded():{INTERACT}    work('fold')"
+    sources = [SLIDER_CELL, f"{BUSY_CELL}work('cell')", in_a_fold]
+    server.use({})
+    server.write("busy", [*map(nbformat.v4.new_code_cell, sources)])
+    page = open_address(server.address("JupyterLab", "busy"))
+    page.set_viewport_size({"width": 1400, "height": 1800})
+    wait_for_kernel(page)
+    slider, plain, fold = (page.locator(".jp-CodeCell").nth(n) for n in range(3))
+    picture, shades = slider.locator("img.widget-image"), iter(range(101, 110))
+
+    def run_next():
+        choose(page, "Run", "Run Selected Cell")
+
+    def move():
+        before = picture.get_attribute("src")
+        slider.locator(".noUi-handle").press("ArrowRight")
+        expect(picture).not_to_have_attribute("src", before, **PATIENCE)
+        assert picture.evaluate(CENTRE) == next(shades)
+
+    run_next()
+    expect(picture).to_be_visible(**PATIENCE)
+    move()  # JupyterLab sends the first move to the thread that runs the cells
+    for cell, flag in ((plain, "cell"), (fold, "fold")):
+        cell.locator(".jp-InputPrompt").click()
+        run_next()
+        bar = cell.get_by_text(re.compile(r"^\d+ done, "))
+        bar.wait_for()
+        for _ in range(4):
+            move()
+            expect(bar).to_have_count(1)
+            expect(bar).not_to_have_text(bar.inner_text(), **PATIENCE)
+        (server.project / "book" / flag).touch()
+        output = cell.locator(".jp-OutputArea").first
+        # The cell's one figure has all its lines, and is shown when the cell ends.
+        expect(output).to_contain_text("lines 1", **PATIENCE)
+        expect(output.locator("img")).to_have_count(1, **PATIENCE)
+        assert "MOVED" not in output.text_content()
+
+    assert "lines 1" in fold.locator("details:not([open])").text_content()
+    for k in range(3):
+        chosen = fold.locator(".widget-output").get_by_text(f"chose {k}")
+        expect(chosen).to_be_visible(**PATIENCE)
+        fold.locator(".noUi-handle").press("ArrowRight")
+    assert page.locator("[data-mime-type$='jupyter.stderr']").all_inner_texts() == []
+
+
 def test_every_fold_and_quote_is_rendered_and_typeset(server, open_address):
     written = [
         (chapter, cell)
@@ -200,10 +289,8 @@ def test_every_fold_and_quote_is_rendered_and_typeset(server, open_address):
         if any(boxes(cell.source))
     ]
     copies = [nbformat.v4.new_markdown_cell(cell.source) for _, cell in written]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=copies, metadata=kernel), server.path("boxes")
-    )
+    server.use(EVERY_CELL)
+    server.write("boxes", copies)
     page = open_address(server.address("JupyterLab", "boxes"))
     rendered = page.locator(".jp-Notebook .jp-RenderedMarkdown")
     expect(rendered).to_have_count(len(written), **PATIENCE)

@@ -9,6 +9,7 @@ from math import nan
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pypdfium2
 import pytest
 from bs4 import BeautifulSoup
 from numpy.testing import assert_allclose, assert_array_equal
@@ -17,7 +18,7 @@ from PIL import Image
 import asymbook as ab
 from asymbook import plot
 from asymbook._support.audience import BUILD_VARIABLE
-from asymbook.notebook import drawing
+from asymbook.notebook import drawing, figures
 
 AWKWARD = """q < 1 & "H" > 0 </figure><b>bold</b>"""
 
@@ -35,9 +36,10 @@ def picture_in(image):
 def show(monkeypatch):
     def show(*axes, caption="A caption.", alt="A picture."):
         bundles = []
-        monkeypatch.setattr(plot, "display", lambda data, raw: bundles.append(data))
+        monkeypatch.setattr(figures, "display", lambda data, raw: bundles.append(data))
         plot.show(*axes, caption=caption, alt=alt)
         (bundle,) = bundles
+        show.png = Image.open(io.BytesIO(base64.b64decode(bundle["image/png"])))
         return BeautifulSoup(bundle["text/html"], "html.parser")
 
     return show
@@ -132,6 +134,73 @@ def test_a_picture_owes_nothing_to_the_last_one_or_to_who_is_watching(
     assert pixels("another") != first
     monkeypatch.setenv(BUILD_VARIABLE, "1")
     assert pixels("$a^2$") == first
+
+
+def coloured(*colours):
+    axes = plot.panels(len(colours), width=2, height=1.5, xlabel="across")
+    for ax, colour in zip(axes, colours, strict=True):
+        ax.set_facecolor(colour)
+    return axes
+
+
+def colours_in(image, *points):
+    """At points given as shares of the width and the height."""
+    image = image.convert("RGB")
+    return [image.getpixel((x * image.width, y * image.height)) for x, y in points]
+
+
+RED, BLUE, BLACK, WHITE = (255, 0, 0), (0, 0, 255), (0, 0, 0), (255, 255, 255)
+QUARTERS = [(0.3, 0.2), (0.8, 0.2), (0.3, 0.7), (0.8, 0.7)]
+
+
+def test_the_png_has_every_panel(show):
+    show(coloured("red", "blue", "black"))
+    assert colours_in(show.png, *QUARTERS) == [RED, BLUE, BLACK, WHITE]
+
+
+@pytest.mark.parametrize("options", [{}, {"bbox_inches": "tight"}, {"dpi": 90}])
+@pytest.mark.parametrize("kind", ["png", "pdf"])
+def test_pyplot_saves_all_panels_and_a_figure_its_own(show, tmp_path, kind, options):
+    def saved(save):
+        save(path := tmp_path / f"figure.{kind}", **options)
+        if kind == "png":
+            return Image.open(path).copy()
+        assert b"/Subtype /Image" not in path.read_bytes()
+        return pypdfium2.PdfDocument(path.read_bytes())[0].render().to_pil()
+
+    axes = coloured("red", "blue", "black")
+    alone = picture_in(show(coloured("red")).img).tobytes()
+    assert colours_in(saved(plt.savefig), *QUARTERS) == [RED, BLUE, BLACK, WHITE]
+    assert colours_in(saved(axes[2].figure.savefig), (0.6, 0.4)) == [BLACK]
+    assert picture_in(show(axes[0]).img).tobytes() == alone
+
+
+def rim(image):
+    pixels = np.asarray(image.convert("L"))
+    return np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])
+
+
+@pytest.mark.parametrize("where", ["ylabel", "xlabel", "title"])
+def test_large_text_is_never_cut(show, tmp_path, where):
+    with plot.mpl.rc_context({"font.size": 20, "axes.titlesize": 20}):
+        axes = plot.panels(2, **{where: "M" * 16})
+        plt.savefig(tmp_path / "both.png")
+        axes[0].figure.savefig(tmp_path / "one.png")
+        shown = picture_in(show(axes).img)
+    assert shown.size != (700, 580)
+    for image in [shown, *map(Image.open, tmp_path.iterdir())]:
+        assert rim(image).min() == 255
+
+
+def test_the_style_owes_nothing_to_an_editors_dark_one(show):
+    def pixels(*styles):
+        with plt.style.context(["default", *styles]):
+            plot.use_style()
+            ax = plot.panel(title="Title")
+            ax.boxplot([1, 2, 9]), ax.grid(), ax.axhline(3, label="a"), ax.legend()
+            return picture_in(show(ax).img).tobytes()
+
+    assert pixels("dark_background") == pixels()
 
 
 def test_a_script_with_no_display_may_make_many_panels(tmp_path):

@@ -178,6 +178,57 @@ ab.explore(wave, k=[1, 2])
 ax = plot.panel()
 ab.explore(lambda k: ax.set_title(k).axes, k=[1, 2])
 """),
+    "explore, ending in show": ("W()P", """
+def wave(k):
+    plt.plot(x, np.sin(k * x))
+    plt.show()
+ab.explore(wave, k=[1, 2])
+"""),
+    "explore with a panel, ending in show": ("W()P", """
+ab.explore(lambda k: plt.show(plot.panel().plot(x, k * x)), k=[1, 2])
+"""),
+    "explore in a fold": ("W()P[T]", """
+with ab.folded():
+    print("secret")
+    ab.explore(wave, k=[1, 2])
+"""),
+    "interact in a fold": ("W(TP)[TT]", """
+with ab.folded():
+    print("before")
+    @widgets.interact(k=(1, 5))
+    def wave(k=2):
+        print(k)
+        plot.panel().plot(x, np.sin(k * x))
+    display("after")
+"""),
+    "Output in a fold": ("W(TP)[T]", """
+with ab.folded():
+    print("before")
+    out = widgets.Output()
+    with out:
+        print("inside")
+        plot.show(plot.panel())
+    display(out)
+"""),
+    "a fold in an Output": ("W([TP])", """
+out = widgets.Output()
+with out, ab.folded():
+    print("inside")
+    plot.show(plot.panel())
+out
+"""),
+    "a fold in a fold": ("[T[P]]", """
+with ab.folded():
+    print("outer")
+    with ab.folded():
+        plot.show(plot.panel())
+"""),
+    "updated in a fold": ("[T]", """
+with ab.folded():
+    line = display(0, display_id=True)
+    for k in range(3):
+        line.update(k)
+"""),
     # Late, because with or without the book it makes interact need plt.show().
     "the magic": ("P", "%matplotlib inline\nplt.errorbar([1, 2], [1, 2], 0.1);"),
     "back to the defaults": ("PP", """

@@ -24,6 +24,12 @@ with ab.folded():
 with ab.folded():
     display(ipywidgets.IntSlider())
 """,
+    "updates": """
+earlier = display("old", display_id=True)
+with ab.folded():
+    own = display("first", display_id=True)
+    own.update("last"), earlier.update("new")
+""",
     "error": """
 with ab.folded():
     print("so far")
@@ -59,6 +65,11 @@ def test_text_and_figures_go_inside_one_closed_fold(outputs):
 
 def test_a_widget_still_works(outputs):
     assert "application/vnd.jupyter.widget-view+json" in outputs["widget"][-1].data
+
+
+def test_an_update_reaches_its_display_inside_the_fold_or_outside(outputs):
+    earlier, fold = outputs["updates"]
+    assert (earlier.data["text/plain"], fold_in(fold).pre.text) == ("'new'", "'last'")
 
 
 def test_an_error_is_not_hidden(outputs):

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import threading
 from math import nan
 
 import ipywidgets
@@ -15,6 +16,7 @@ from PIL import Image
 import asymbook as ab
 from asymbook._support.audience import BUILD_VARIABLE
 from asymbook.notebook import sliders
+from asymbook.notebook.record import MEDIA_TYPE, Record
 
 AWKWARD = """</script><b>"a" & b</b>"""
 
@@ -28,8 +30,9 @@ def explore(monkeypatch):
         ab.explore(draw, **arguments)
         *live, page = shown
         explore.page = BeautifulSoup(page["text/html"], "html.parser")
+        explore.record = Record.from_json(json.loads(json.dumps(page[MEDIA_TYPE])))
         if static:
-            return explore.page
+            return explore.record
         (view,) = (bundle[sliders.WIDGET_VIEW] for bundle in live)
         find = ipywidgets.widget_serialization["from_json"]
         return find(f"IPY_MODEL_{view['model_id']}", None)
@@ -51,47 +54,29 @@ def values_in(webp):
     return picture.getpixel((picture.width // 2, picture.height // 2))[:2]
 
 
-def stored(page):
-    return json.loads(page.find("script", type="application/json").string)
-
-
 def fails_at_three(red):
     return swatch(red=6 // (3 - red))
 
 
-def test_static_page_stores_every_frame_in_the_order_that_its_script_expects(explore):
+def test_the_record_has_every_frame_with_the_last_slider_fastest(explore):
     green = ab.Slider([10, 20, 30], label="how green", start=30)
-    page = explore(swatch, static=True, red=[1, 2], green=green)
-    data = stored(page)
-    frames = [values_in(data["pictures"][index]) for (index,) in data["frames"]]
+    record = explore(swatch, static=True, red=[1, 2], green=green)
+    frames = [values_in(record.pictures[index].webp) for (index,) in record.frames]
     assert frames == [(1, 10), (1, 20), (1, 30), (2, 10), (2, 20), (2, 30)]
-    assert data["labels"] == [["1", "2"], ["10", "20", "30"]]
-    assert values_in(page.img["src"]) == (1, 30)
-    controls = [(i["aria-label"], i["max"], i["value"]) for i in page.find_all("input")]
-    assert controls == [("red", "1", "0"), ("how green", "2", "2")]
-    assert page.find("script", src=True) is None
+    assert record.sliders == [("red", ["1", "2"], 0), ("how green", green.labels, 2)]
+    assert values_in(record.frame([1, 0])[0].webp) == (2, 10)
+    assert values_in(explore.page.img["src"]) == (1, 30)
 
 
 def test_a_panel_that_does_not_change_is_stored_once(explore):
-    page = explore(lambda red: [swatch(), swatch(red)], static=True, red=[1, 2, 3])
-    assert stored(page)["frames"] == [[0, 1], [0, 2], [0, 3]]
+    record = explore(lambda red: [swatch(), swatch(red)], static=True, red=[1, 2, 3])
+    assert record.frames == [[0, 1], [0, 2], [0, 3]]
 
 
 def test_an_error_at_the_last_value_stops_the_build(explore):
     with pytest.raises(ZeroDivisionError) as caught:
         explore(fails_at_three, static=True, red=[1, 2, 3])
     assert "{'red': 3}" in caught.value.__notes__[0]
-
-
-def test_static_text_stays_text(explore):
-    word = ab.Slider([AWKWARD, "plain"], label=AWKWARD)
-    page = explore(
-        lambda word: swatch(), static=True, word=word, caption=AWKWARD, alt=AWKWARD
-    )
-    assert page.b is None
-    assert stored(page)["labels"] == [[AWKWARD, "plain"]]
-    texts = [part.text for part in page.select("label span, figcaption")]
-    assert {*texts, page.img["alt"], page.input["aria-label"]} == {AWKWARD}
 
 
 def test_margins_stay_fixed_when_labels_grow(explore):
@@ -113,6 +98,24 @@ def test_pyplot_figures_work_and_are_closed(explore):
     with pytest.raises(ZeroDivisionError):
         explore(lambda n: [swatch(), 1 / n], static=True, n=[0, 1])
     assert plt.get_fignums() == []
+
+
+@pytest.mark.parametrize("ending", [ab.plot.show, lambda: None])
+def test_draw_has_pyplot_to_itself_on_any_thread(explore, ending):
+    def draw(red):
+        swatch()
+        plt.gca().set_facecolor((red / 255, 0, 0))
+        ending()
+
+    plt.close("all")
+    slider, problem, row, _ = explore(draw, static=False, red=[1, 2, 3]).children
+    mine = plt.figure()
+    for stop in (1, 2):
+        move = threading.Thread(target=setattr, args=(slider, "index", stop))
+        move.start()
+        move.join()
+        assert (problem.value, values_in(row.children[0].value)) == ("", (stop + 1, 0))
+    assert plt.get_fignums() == [mine.number] and plt.gcf() is mine and not mine.axes
 
 
 def test_live_sliders_redraw_the_picture(explore):
@@ -168,7 +171,8 @@ def test_labels_are_short_and_distinct(values, labels):
 
 def test_a_slider_starts_at_the_nearest_value(explore):
     red = ab.Slider(np.array([10, 20, 30]), start=22.5)
-    assert values_in(explore(swatch, static=True, red=red).img["src"]) == (20, 0)
+    explore(swatch, static=True, red=red)
+    assert values_in(explore.page.img["src"]) == (20, 0)
 
 
 @pytest.mark.parametrize(

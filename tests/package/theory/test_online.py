@@ -22,6 +22,9 @@ TABLE = Path(__file__).parents[2] / "data" / "online_states.csv"
 ROWS = list(csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines()))
 NUMBERS = ("volatility", "rho", "temperature", "q", "H")
 
+# The tests of the warning ask for it.
+pytestmark = pytest.mark.filterwarnings("ignore::asymbook.BistabilityWarning")
+
 repeatable = settings(derandomize=True, database=None, deadline=None, max_examples=40)
 
 alphas, ratios = logarithmic(0.01, 100), logarithmic(0.05, 20)
@@ -236,7 +239,8 @@ def test_of_two_steady_states_the_cooler_is_given():
     """Here ρ rises with T, so a restless market stays so below the threshold."""
     model = {"lam": 0.5, "u0": 1.4}
     assert 2 / slow_rho(0.05, **model) == approx(3.67, abs=0.01)
-    state = ab.online_state(0.05, gamma=[3.5, 3.7], **model)
+    with pytest.warns(ab.BistabilityWarning, match="gamma=3.5, .* a hotter state"):
+        state = ab.online_state(0.05, gamma=[3.5, 3.7], **model)
     assert state.temperature[0] == 0 and state.temperature[1] > 50
 
     market = ab.Market.draw(2_000, 0.05, lam=0.5, rng=0)

@@ -1,6 +1,6 @@
-// Runs once for each static slider figure, from a script element inside that figure.
-(() => {
-  const figure = document.currentScript.closest("figure");
+// A figure with sliders holds every frame, and shows the one that they choose.
+for (const figure of document.querySelectorAll("article .ab-figure")) {
+  if (!figure.querySelector("input")) continue;
   const { labels, frames, pictures } = JSON.parse(
     figure.querySelector("script[type='application/json']").textContent,
   );
@@ -8,7 +8,7 @@
   const readouts = figure.querySelectorAll(".ab-value");
   const images = figure.querySelectorAll("img");
 
-  function update() {
+  const update = () => {
     let frame = 0;
     inputs.forEach((input, slider) => {
       const label = labels[slider][input.valueAsNumber];
@@ -19,11 +19,11 @@
     frames[frame].forEach((picture, panel) => {
       images[panel].src = pictures[picture];
     });
-  }
+  };
 
   for (const input of inputs) {
     input.disabled = false;
     input.addEventListener("input", update);
   }
   update();
-})();
+}
