@@ -75,10 +75,10 @@ INTERACT = """
 """
 CENTRE = """async (image) => {
   await image.decode();
-  const pen = new OffscreenCanvas(image.naturalWidth, image.naturalHeight)
-    .getContext("2d");
+  const { naturalWidth: width, naturalHeight: height } = image;
+  const pen = new OffscreenCanvas(width, height).getContext("2d");
   pen.drawImage(image, 0, 0);
-  return pen.getImageData(image.naturalWidth / 2, image.naturalHeight / 2, 1, 1).data[0];
+  return pen.getImageData(width / 2, height / 2, 1, 1).data[0];
 }"""
 
 

@@ -17,15 +17,22 @@ def doubts_about(*point, **named):
         return ab.online_state(*point, **named), doubts
 
 
-def played(alpha, lam, gamma, u0, rng):
-    """δp², ρ and the largest state's usual share of the squared gaps."""
+def play(alpha, lam, gamma, u0, rng):
     market = ab.Market.draw(max(4_000, round(100 / alpha)), alpha, lam=lam, rng=rng)
-    u0 = u0(market) if callable(u0) else u0
     rounds = 300 * market.n_states
     schedule = {"settle": rounds, "measure": rounds, "record": rounds // 20}
     with warnings.catch_warnings(action="ignore", category=ab.ShortRunWarning):
-        run = ab.run_online(market, gamma=gamma, u0=u0, rng=rng, **schedule)
-    squares = (market.returns - run.trajectory.prices[20:]) ** 2
+        return market, ab.run_online(market, gamma=gamma, u0=u0, rng=rng, **schedule)
+
+
+def squared_gaps(market, run):
+    return (market.returns - run.trajectory.prices[20:]) ** 2
+
+
+def played(*point):
+    """δp², ρ and the largest state's usual share of the squared gaps."""
+    market, run = play(*point)
+    squares = squared_gaps(market, run)
     share = np.median(squares.max(axis=1) / squares.sum(axis=1))
     return run.volatility, np.mean(run.trajectory.propensities[20:] > 0), share
 
@@ -86,15 +93,15 @@ def test_the_limit_of_very_few_states(gamma, states):
     assert found == approx((states, 2 * states / 1e-4, 0.5**states), rel=1e-2)
 
 
-def test_two_large_errors_last_once_they_are_there():
-    def two_errors(market):
-        w = 2.5 * market.signals[:2].sum(axis=0)
-        return np.array([w, -w]) - 1
-
-    _, rho, share = games(0.01, 0.05, 5, two_errors)
-    state, (doubt,) = doubts_about(0.01, lam=0.05, gamma=5)
-    assert "2 states at a time" in str(doubt.message)
-    assert 0.4 < share < 0.6 and rho < state.rho - 0.03
+@pytest.mark.parametrize(("gamma", "appear"), [(5, True), (4, False)])
+def test_two_large_errors_come_and_go_in_a_finite_market(gamma, appear):
+    rng = np.random.default_rng(0)
+    squares = [squared_gaps(*play(0.01, 0.05, gamma, 0, rng)) for _ in range(8)]
+    squares = np.sort(np.vstack(squares))
+    second_share = squares[:, -2] / squares.sum(axis=1)
+    assert (np.mean(second_share > 0.4) > 0.02) == appear
+    _, doubts = doubts_about(0.01, lam=0.05, gamma=gamma)
+    assert ["2 states" in str(one.message) for one in doubts] == [True] * appear
 
 
 def test_no_large_error_lasts_near_the_largest_alpha_that_is_tried():
