@@ -1,20 +1,25 @@
-"""What commit 793e112 offered still works: its names, its seeds and its pickles."""
+"""What each release offered still works: its names, its seeds and its pickles."""
 
 import importlib
 import json
 import pickle
 import subprocess
 import sys
+from operator import attrgetter
 
 import numpy as np
 import pytest
 from contents import ROOT
-from data.make_release import arguments, plain, results
+from data.make_release import arguments, call_of, plain, results
 
 import asymbook as ab
 
-RELEASE = ROOT / "tests" / "data" / "release-793e112"
-RECORD = json.loads(RELEASE.with_suffix(".json").read_text(encoding="utf-8"))
+DATA = ROOT / "tests" / "data"
+RECORDS = {
+    commit: json.loads((DATA / f"release-{commit}.json").read_text(encoding="utf-8"))
+    for commit in ("793e112", "ca5823b")
+}
+PATHS = [(commit, path) for commit in RECORDS for path in RECORDS[commit]["names"]]
 
 
 def assert_same(actual, expected, tolerance):
@@ -27,15 +32,25 @@ def assert_same(actual, expected, tolerance):
         assert actual == expected
 
 
-@pytest.mark.parametrize("path", RECORD["names"])
-def test_every_name_is_at_its_path_and_takes_its_arguments(path):
+def assert_takes(now, released, name):
+    """An argument may gain a default, and new ones may follow."""
+    assert len(now) >= len(released), name
+    for old, new in zip(released, now, strict=False):
+        assert old in (new, new.partition("=")[0]), name
+
+
+@pytest.mark.parametrize(("commit", "path"), PATHS)
+def test_every_name_is_at_its_path_and_takes_its_arguments(commit, path):
     module = importlib.import_module(path)
-    for name, released in RECORD["names"][path].items():
-        now = arguments(getattr(module, name))
-        # An argument may gain a default, and new ones may follow.
-        assert len(now) >= len(released), name
-        for old, new in zip(released, now, strict=False):
-            assert old in (new, new.partition("=")[0]), name
+    for name, released in RECORDS[commit]["names"][path].items():
+        assert_takes(arguments(getattr(module, name)), released, name)
+
+
+def test_functions_classes_and_methods_take_as_much_by_position():
+    for name, released in RECORDS["ca5823b"]["calls"].items():
+        now = call_of(attrgetter(name)(ab))
+        assert_takes(now["arguments"], released["arguments"], name)
+        assert now["by position"] >= released["by position"], name
 
 
 def test_old_paths_work_in_every_form_of_import_and_lead_to_the_same_module():
@@ -51,11 +66,13 @@ assert ab.optimum.equilibrium is ab.equilibrium
     subprocess.run([sys.executable, "-W", "error", "-c", script], check=True)
 
 
-def test_a_released_pickle_opens_whole():
-    stored = pickle.loads(RELEASE.with_suffix(".pickle").read_bytes())
-    for name, expected in RECORD["values"].items():
+@pytest.mark.parametrize("commit", RECORDS)
+def test_a_released_pickle_opens_whole(commit):
+    stored = pickle.loads((DATA / f"release-{commit}.pickle").read_bytes())
+    for name, expected in RECORDS[commit]["values"].items():
         assert_same(plain(stored[name]), expected, tolerance=0)
-        assert type(stored[name]) is getattr(ab, type(stored[name]).__name__)
+        kind = type(stored[name])
+        assert kind is np.ndarray or kind is getattr(ab, kind.__name__)
         assert repr(stored[name])
     noise = [-1.0, 0.5]
     assert np.allclose(
@@ -65,8 +82,9 @@ def test_a_released_pickle_opens_whole():
     assert ab.run_batch(stored["market"]).q > 0
 
 
-def test_the_same_seeds_give_the_same_results():
-    for name, result in results().items():
+@pytest.mark.parametrize("commit", RECORDS)
+def test_the_same_seeds_give_the_same_results(commit):
+    now = results()
+    for name, expected in RECORDS[commit]["values"].items():
         single_precision = name == "effective"
-        tolerance = 1e-4 if single_precision else 1e-8
-        assert_same(plain(result), RECORD["values"][name], tolerance)
+        assert_same(plain(now[name]), expected, 1e-4 if single_precision else 1e-8)
