@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import numba
 
+from .threads import loading
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them use vector instructions. Infinities and NaN
@@ -20,6 +22,9 @@ def compiled(function: Function) -> Function:
     """Compile on first use. Numba keeps the result beside the source or, where that
     is read-only, in the user's cache folder."""
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        kernel = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # nowhere to write: compile in every process instead
-        return numba.njit(**_OPTIONS)(function)
+        kernel = numba.njit(**_OPTIONS)(function)
+    if kernel is not function:  # NUMBA_DISABLE_JIT leaves it as it is
+        kernel.compile = loading()(kernel.compile)
+    return kernel

@@ -1,4 +1,4 @@
-"""How many cores there are, and one BLAS thread while the package works.
+"""How many cores there are, one BLAS thread while the package works, and safe forks.
 
 Under a CPU quota BLAS starts a thread for each core of the host, and they wait for one
 another: a call can take a hundred times as long. In a sweep they would also compete
@@ -14,11 +14,14 @@ from contextlib import contextmanager
 
 from threadpoolctl import LibController, ThreadpoolController
 
+from . import interrupts
+
 Settings = dict[LibController, int]
 
 _lock = threading.RLock()
-_calls: set[object] = set()
+_calls: dict[object, int] = {}  # each with the thread that made it
 _shared_settings: Settings = {}
+_loading = threading.RLock()
 
 
 def allowed_cores() -> int:
@@ -34,6 +37,16 @@ def allowed_cores() -> int:
 
 
 @contextmanager
+def loading() -> Iterator[None]:
+    """For compiling and late imports, which neither Ctrl-C nor a fork may cut in two.
+
+    Both take locks of their own, which a child would inherit with no thread to lift.
+    """
+    with _loading, interrupts.held():
+        yield
+
+
+@contextmanager
 def one_blas_thread() -> Iterator[None]:
     """A limit on the whole process is lifted by the last call to leave, and a limit
     on one thread by the call that set it."""
@@ -41,7 +54,7 @@ def one_blas_thread() -> Iterator[None]:
     own_settings: Settings = {}
     try:
         with _lock:
-            _calls.add(call)
+            _calls[call] = threading.get_ident()
             for library in _libraries():
                 if (threads := library.num_threads) != 1:
                     kept = _shared_settings if _is_shared(library) else own_settings
@@ -50,7 +63,7 @@ def one_blas_thread() -> Iterator[None]:
         yield
     finally:
         with _lock:
-            _calls.discard(call)
+            _calls.pop(call, None)
             _restore(own_settings)
             if not _calls:
                 _restore(_shared_settings)
@@ -81,3 +94,21 @@ def _restore(settings: Settings) -> None:
     for library, threads in settings.items():
         _set_threads(library, threads)
     settings.clear()
+
+
+def _forget_other_threads() -> None:
+    """In a child, their calls will never end."""
+    for call, thread in list(_calls.items()):
+        if thread != threading.get_ident():
+            del _calls[call]
+
+
+if hasattr(os, "register_at_fork"):
+    # A fork waits for each lock, so that what it guards is whole in the child.
+    for _each in (_lock, _loading):
+        os.register_at_fork(
+            before=_each.acquire,
+            after_in_parent=_each.release,
+            after_in_child=_each.release,
+        )
+    os.register_at_fork(after_in_child=_forget_other_threads)

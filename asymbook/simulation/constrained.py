@@ -1,11 +1,13 @@
 """The dynamics of N agents that the effective agent describes."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks
+from .._support import checks, interrupts
 from .._support.audience import progress_bar
 from .._support.checks import Floats
 from .._support.result import Result
@@ -44,6 +46,7 @@ class ConstrainedRun(Result):
     propensities: Floats
 
 
+@interrupts.held()
 @one_blas_thread()
 def run_constrained(
     market: Market,
@@ -132,6 +135,7 @@ def run_constrained(
             if kicks is not None:
                 u += kicks[t]
             bar.update()
+            interrupts.deliver()
     return ConstrainedRun(
         Q=y @ y.T / agents,
         d=excess @ excess.T / market.alpha,

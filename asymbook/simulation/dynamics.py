@@ -1,11 +1,13 @@
 """The on-line game and the batch game."""
 
+from __future__ import annotations
+
 import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks
+from .._support import checks, interrupts
 from .._support.audience import progress_bar
 from .._support.checks import Seed
 from .._support.threads import one_blas_thread
@@ -20,6 +22,7 @@ ONLINE = Schedule(settle=150_000, measure=50_000)
 BATCH = Schedule(settle=22_500, measure=7_500)
 
 
+@interrupts.held()
 @one_blas_thread()
 def run_online(
     market: Market,
@@ -71,6 +74,7 @@ def run_online(
     return _watch(OnlineGame(market, eta, gamma, u0, source), schedule)
 
 
+@interrupts.held()
 @one_blas_thread()
 def run_batch(
     market: Market,
@@ -114,5 +118,5 @@ def _watch(game: Game, schedule: Schedule) -> Run:
     with progress_bar(schedule.total, "step") as bar:
         run = play(game, schedule, bar.update)
     if shortfall := game.shortfall():
-        warnings.warn(shortfall, ShortRunWarning, stacklevel=4)
+        warnings.warn(shortfall, ShortRunWarning, stacklevel=5)
     return run

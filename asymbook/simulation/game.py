@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks
+from .._support import checks, interrupts
 from .._support.checks import Floats
 from .._support.lanes import padded
 from ..market import Market, impact_weights, learning_rates, starting_propensities
@@ -106,6 +106,7 @@ def play(game: Game, schedule: Schedule, report: Callable[[int], object]) -> Run
         step += taken
         game.measured += taken if measuring else 0
         report(taken)
+        interrupts.deliver()
     _refuse_overflow(game)
 
     trajectory = None

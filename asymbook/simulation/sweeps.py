@@ -1,11 +1,13 @@
 """Averages over many markets, at each of several values of α."""
 
+from __future__ import annotations
+
 import math
 import threading
 import warnings
 from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -13,7 +15,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import checks
+from .._support import checks, interrupts
 from .._support.audience import progress_bar
 from .._support.checks import Floats, Seed
 from .._support.result import Result
@@ -235,6 +237,7 @@ def _finished(
 ) -> Generator[_Sample, None, None]:
     """Yield the jobs' results in order. An error or Ctrl-C cancels the rest."""
     with ExitStack() as stack:
+        stack.enter_context(interrupts.held())
         stack.enter_context(one_blas_thread())  # so that it is not set for each job
         abandoned = None
         if executor is None:
@@ -245,10 +248,18 @@ def _finished(
         try:
             for job in jobs:
                 pending.append(executor.submit(_simulate, job, abandoned))
+                interrupts.deliver()
                 if len(pending) >= JOBS_IN_FLIGHT:
-                    yield pending.popleft().result()
+                    yield _take_first(pending)
             while pending:
-                yield pending.popleft().result()
+                yield _take_first(pending)
         finally:
             for future in pending:
                 future.cancel()
+
+
+def _take_first(pending: deque[Future[_Sample]]) -> _Sample:
+    while True:
+        interrupts.deliver()
+        if pending[0].done() or wait([pending[0]], timeout=0.05).done:
+            return pending.popleft().result()

@@ -1,5 +1,7 @@
 """Where one phase ends and the next begins."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache

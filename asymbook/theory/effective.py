@@ -1,11 +1,13 @@
 """The effective agent: one random process that stands for an infinite market."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, interrupts
 from .._support.audience import progress_bar
 from .._support.checks import Floats, Seed
 from .._support.compilation import compiled
@@ -61,6 +63,7 @@ class EffectiveAgent(Result):
     y: Floats
 
 
+@interrupts.held()
 @one_blas_thread()
 def effective_agent(
     alpha: float,
@@ -206,6 +209,7 @@ def _solve(
             probe.step(t, u, memory, alpha * gamma, impact)
             advance(u, u, force, impact)
             bar.update()
+            interrupts.deliver()
 
     return EffectiveAgent(
         Q=L[:, 1:k] @ L[:, 1:k].T,

@@ -2,21 +2,30 @@
 
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from .._support.checks import Floats
+from .._support.threads import loading
 
 TOLERANCE = 1e-12
 _NUDGE = 1e-5
+
+
+@cache
+def scipy_optimize() -> Any:
+    """Importing it takes a third of a second, so that waits until it is needed."""
+    with loading():
+        import scipy.optimize
+    return scipy.optimize
 
 
 def root(
     function: Callable[[float], float], low: float, high: float, xtol: float = 1e-17
 ) -> float:
     """The zero between two points, by default to full precision."""
-    from scipy.optimize import brentq  # a third of a second, so not on import
-
+    brentq = scipy_optimize().brentq
     return brentq(function, low, high, xtol=xtol, rtol=1e-15, maxiter=500)
 
 

@@ -1,5 +1,7 @@
 """The steady state of an infinitely large market, in all four phases."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from math import exp, inf, isfinite, log, sqrt
 from typing import Any, NamedTuple
@@ -7,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import checks
+from .._support import checks, interrupts
 from .._support.checks import Floats
 from .._support.result import Result
 from .boundaries import one_alpha_c, one_alpha_star
 from .broadcasting import at_each_point, fields
+from .roots import scipy_optimize
 from .settled_agent import Agent, one_signal_fraction, root_from_zero
 
 # A solution that misses its equations by more than this is refused.
@@ -140,7 +143,7 @@ def _close_unbiased(alpha: float, ratio: float, eta: float) -> _Closure:
 
 def _guess_biased(alpha: float, ratio: float, start: float) -> Agent | None:
     """Try for all three unknowns at once. It is ten times quicker, but may fail."""
-    from scipy.optimize import root as solve  # a third of a second, so not on import
+    solve = scipy_optimize().root
 
     def agent_at(unknowns: Floats) -> Agent:
         threshold, log_stiffness, bias = unknowns.tolist()
@@ -156,7 +159,8 @@ def _guess_biased(alpha: float, ratio: float, start: float) -> Agent | None:
         ]
 
     try:
-        found = solve(gaps, [0.1, 0.1, 0.1], tol=1e-14).x
+        with interrupts.held():
+            found = solve(gaps, [0.1, 0.1, 0.1], tol=1e-14).x
         return agent_at(found) if max(map(abs, gaps(found))) < 1e-13 else None
     except (ArithmeticError, ValueError):
         return None
@@ -192,7 +196,6 @@ def _close_biased(alpha: float, ratio: float, start: float) -> _Closure:
 
 def steady_state(
     alpha: ArrayLike,
-    *,
     lam: ArrayLike = 1.0,
     rbar: ArrayLike = 1.0,
     eta: ArrayLike = 0.0,
@@ -264,7 +267,7 @@ def _solve(
     else:
         phase = "1+2" if t >= 0 else "1+0"
     c = scale * (eta * agent.floor if t > 0 else kappa * t)
-    between = 1 - one_signal_fraction(t, agent.bias)
+    between = max(1 - one_signal_fraction(t, agent.bias), 0.0)
     H, varphi = alpha * kappa**2 * (lam**2 + q), 0.0 - alpha * gamma * c
     phi0, phi2 = between if t < 0 else 0.0, between if t > 0 else 0.0
     return phase, q, H, gamma_chi / gamma, varphi, phi0, phi2, *agent, scale
