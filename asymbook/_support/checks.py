@@ -5,6 +5,7 @@ import math
 import numbers
 import os
 import reprlib
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,8 +29,42 @@ def _as_float(value: Any) -> float:
         return math.inf
 
 
+def _is_nested(values: Any) -> bool:
+    """Whether this is a list, or the like, that could have a masked array inside."""
+    if isinstance(values, np.ndarray):
+        return values.dtype == object and values.ndim > 0
+    if isinstance(values, str | range | memoryview) or not isinstance(values, Sequence):
+        return False
+    return any(issubclass(t, np.ndarray | Sequence) for t in set(map(type, values)))
+
+
+def masked_entries(values: Any) -> Iterator[tuple[int, ...]]:
+    """The index of each. NumPy drops masks when it makes a plain array."""
+    if isinstance(values, np.ma.MaskedArray):
+        yield from map(tuple, np.argwhere(np.ma.getmaskarray(values)).tolist())
+    elif _is_nested(values):
+        for row, each in enumerate(values):
+            yield from ((row, *index) for index in masked_entries(each))
+
+
+def filled(values: Any) -> Any:
+    """The same values, with 0 in place of each masked entry."""
+    if isinstance(values, np.ma.MaskedArray):
+        return values.filled(0)
+    return [filled(each) for each in values] if _is_nested(values) else values
+
+
+def unmasked(name: str, values: Any) -> None:
+    for index in masked_entries(values):
+        raise ValueError(
+            f"{name} must have nothing masked, got a masked value{place(name, index)}. "
+            "Leave it out, or fill it in with np.ma.filled."
+        )
+
+
 def real(name: str, value: Any) -> float:
     """A finite number."""
+    unmasked(name, value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if not _is_real(value):
@@ -66,6 +101,7 @@ def count(name: str, value: Any, minimum: int = 1) -> int:
 
 def numeric(name: str, values: ArrayLike) -> NDArray[Any]:
     """An array of real numbers in its own type. It may be the caller's array."""
+    unmasked(name, values)
     try:
         given = np.asarray(values)
     except ValueError:
@@ -133,6 +169,7 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def generator(rng: Any) -> np.random.Generator:
+    unmasked("rng", rng)
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:

@@ -12,7 +12,8 @@ def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray):
         if value.ndim == 1 and value.size <= 6:
             form = "" if value.dtype.kind == "U" else ".4g"
-            return "[" + ", ".join(format(entry, form) for entry in value) + "]"
+            entries = ("--" if v is np.ma.masked else format(v, form) for v in value)
+            return f"[{', '.join(entries)}]"
         return f"<array of shape {value.shape}>"
     if isinstance(value, Result):
         return f"<{type(value).__name__}>"

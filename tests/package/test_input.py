@@ -1,5 +1,6 @@
 """Every public function refuses bad input by name, and accepts what students type."""
 
+import collections
 import copy
 import dataclasses
 import inspect
@@ -126,6 +127,28 @@ def test_a_bad_value_is_refused_by_name(call, name):
             attempt(call, **{name: value})
 
 
+def with_a_mask(value):
+    """Ways to type the value with its first entry masked."""
+    whole = np.ma.array(value, mask=False)
+    whole.mask.flat[0] = True
+    if not whole.ndim:
+        return [whole, np.ma.masked]
+    holder = np.empty(len(whole), object)
+    for row, each in enumerate(whole):
+        holder[row] = each
+    return [whole, list(whole), tuple(whole), collections.deque(whole), holder]
+
+
+@pytest.mark.parametrize(("call", "name"), ARGUMENTS)
+def test_a_masked_entry_is_refused_by_name(call, name):
+    value = CALLS[call][1][name]
+    numerical = isinstance(value, int | float | list)
+    for typed in with_a_mask(value) if numerical else [np.ma.masked]:
+        with pytest.raises((ValueError, TypeError), match=rf"^{name} must ") as caught:
+            attempt(call, **{name: typed})
+        assert "masked" in str(caught.value) or not numerical
+
+
 def spellings(name, value):
     """Other ways to type the same value."""
     if name == "rng":
@@ -137,6 +160,7 @@ def spellings(name, value):
         return [
             tuple(value),
             strided,
+            np.ma.array(array, mask=False),
             np.asfortranarray(array),
             *map(array.astype, kinds),
         ]
@@ -174,6 +198,16 @@ def test_shorthand(call, name, typed, meant):
     np.testing.assert_equal(*results)
 
 
+@pytest.mark.parametrize("call", BROADCASTING)
+def test_the_solvers_take_their_arguments_by_position(call):
+    function, good = CALLS[call]
+    order = [name for name in ("alpha", *MODEL) if name in good]
+    values = dict(zip(order, [0.4, 2.0, 1.5, 0.25, 0.5, 3.0], strict=False))
+    np.testing.assert_equal(
+        contents(function(*values.values())), contents(function(**values))
+    )
+
+
 @pytest.mark.parametrize(
     ("call", "changes", "message"),
     [
@@ -183,6 +217,8 @@ def test_shorthand(call, name, typed, meant):
         ("Market", {"returns": [1, nan]}, "must be finite, got nan at returns[1]"),
         ("run_batch", {"eta": [0, -1]}, "must be 0 or greater, got -1 at eta[1]"),
         ("run_batch", {"u0": [[0, 0], [inf, 0]]}, "got inf at u0[1, 0]"),
+        ("run_batch", {"eta": np.ma.masked_less([1, 0], 1)}, "masked value at eta[1]"),
+        ("run_batch", {"u0": [[0, 0], [np.ma.masked, 0]]}, "masked value at u0[1, 0]"),
         ("pocket", {"eta": 0}, "eta must be greater than 0, got 0"),
         ("alpha_c", {"lam": 1e200}, "lam/rbar must lie between"),
         ("steady_state", {"alpha": 0.3, "eta": 5e-324}, "beyond double precision"),
