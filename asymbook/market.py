@@ -1,5 +1,7 @@
 """The quenched disorder: who sees what, and what the asset pays."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,8 +54,13 @@ class Market:
                 f"returns must have shape ({len(signals)},), one for each row of "
                 f"signals, got shape {returns.shape}"
             )
-        for name, values in (("signals", signals), ("returns", returns)):
-            values.flags.writeable = False
+        self.__setstate__({"signals": signals, "returns": returns})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Copying or unpickling an array makes it writable again.
+        for name, values in state.items():
+            if name in ("signals", "returns"):
+                values.flags.writeable = False
             object.__setattr__(self, name, values)
 
     @classmethod
@@ -65,7 +72,7 @@ class Market:
         lam: float = 1.0,
         rbar: float = 1.0,
         rng: Seed = None,
-    ) -> "Market":
+    ) -> Market:
         """Draw a random market of N ``agents`` and ``round(alpha * N)`` states.
 
         Signals are fair coins. Returns are ``rbar + lam * g / sqrt(N)``, with g a

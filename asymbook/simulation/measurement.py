@@ -1,5 +1,7 @@
 """What is measured on one market."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +11,9 @@ from numpy.typing import NDArray
 from .._support.checks import Floats
 from .._support.result import Result
 from ..market import Market
+
+# A propensity that should end at zero can stop this far above it, beside the returns.
+ROUNDING = 1e-12
 
 
 class ShortRunWarning(UserWarning):
@@ -57,7 +62,8 @@ class Outcome(Result):
     H
         Σ_ω (R - p)², summed over states.
     phi0, phi2
-        The fractions of agents who invest under no signal, and under both.
+        The fractions of agents who invest under no signal, and under both. An
+        investment below 1e-12 of the largest return is rounding, and does not count.
     investments
         Shape (2, N). z, with row 0 for signal +1.
     prices
@@ -95,7 +101,7 @@ class Run(Outcome):
 
 
 def outcome_fields(market: Market, z: Floats, prices: Floats) -> dict[str, Any]:
-    signals_used = (z > 0).sum(axis=0)
+    signals_used = (z > ROUNDING * abs(market.returns).max()).sum(axis=0)
     return {
         "q": float(np.mean((z[0] - z[1]) ** 2) / 4),
         "H": float(np.sum((market.returns - prices) ** 2)),

@@ -1,5 +1,6 @@
 """Drawing a market, building one by hand, and its prices."""
 
+import copy
 import dataclasses
 import pickle
 
@@ -53,11 +54,17 @@ def test_a_market_owns_its_arrays_and_cannot_be_changed():
         market.returns = returns
 
 
-def test_a_market_survives_pickling():
+@pytest.mark.parametrize(
+    "twin_of",
+    [copy.copy, copy.deepcopy, dataclasses.replace]
+    + [lambda m, p=p: pickle.loads(pickle.dumps(m, p)) for p in (0, 4, 5)],
+)
+def test_a_copy_is_the_same_and_cannot_be_changed_either(twin_of):
     market = ab.Market.draw(5, rng=0)
-    copy = pickle.loads(pickle.dumps(market))
-    assert_array_equal(copy.signals, market.signals)
-    assert_array_equal(copy.returns, market.returns)
+    twin = twin_of(market)
+    assert_array_equal(twin.signals, market.signals)
+    assert_array_equal(twin.returns, market.returns)
+    assert not (twin.signals.flags.writeable or twin.returns.flags.writeable)
 
 
 def test_the_price_is_the_mean_of_the_investments_in_play():

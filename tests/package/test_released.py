@@ -80,6 +80,7 @@ def test_a_released_pickle_opens_whole(commit):
         ab.steady_state(0.3, u0=2).investments(noise),
     )
     assert ab.run_batch(stored["market"]).q > 0
+    assert not stored["market"].returns.flags.writeable
 
 
 @pytest.mark.parametrize("commit", RECORDS)

@@ -494,3 +494,13 @@ def test_warning_states_the_bias_that_short_runs_have(agents, alpha, eta, gamma)
 def test_default_protocol_does_not_warn(eta):
     ab.sweep([0.05, 0.3, 0.6, 0.7, 1, 4, 20], eta=eta, samples=2, rng=0)
     ab.run_online(ab.Market.draw(400, alpha=1, rng=0), eta=eta, rng=0)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1.0, 1e20])
+def test_an_investment_that_is_only_rounding_does_not_count(unit):
+    """The second agent's investment tends to exactly zero, from above."""
+    signals = [[1, -1, -1], [1, 1, -1], [-1, 1, -1], [1, -1, 1], [-1, 1, 1]]
+    market = ab.Market(signals, unit * np.array([1, 0, 1, -0.5, 0.5]))
+    run = ab.run_batch(market)
+    assert np.allclose(run.investments / unit, [[0, 0, 0], [1.5, 0, 1.5]])
+    assert (run.phi0, run.phi2) == (1 / 3, 0)
