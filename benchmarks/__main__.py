@@ -26,6 +26,7 @@ ROWS = {
     "effective-large": solvers.effective_large,
     "steady": solvers.steady,
     "online-state": solvers.online_state,
+    "equilibrium": solvers.equilibrium,
     "book": book.build,
 }
 NAMES = [*ROWS, "scaling", "chapters"]

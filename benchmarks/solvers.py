@@ -123,3 +123,29 @@ def online_state(clock: Clock) -> Iterator[Row]:
             target="50 ms",
             met=max(ours) <= 0.05,
         )
+
+
+def equilibrium(clock: Clock) -> Iterator[Row]:
+    """One η for each agent, spread in several ways, beside η = 0.5 for all."""
+    for agents, alpha in ((1_000, 0.1), (1_000, 0.02), (500, 1), (200, 3), (50, 1)):
+        random = np.random.default_rng(0)
+        solve = partial(ab.equilibrium, ab.Market.draw(agents, alpha, rng=random))
+        even, luck = random.random((2, agents))
+        spreads = {
+            "from 0 to 1": even,
+            "half of them 0": even * (luck < 0.5),
+            "one of them 0": even * (luck > luck.min()),
+            "from 1e-10 to 1e3": 10 ** (13 * even - 10),
+            "from 1e-6 to 1e3, or 0": 10 ** (9 * even - 6) * (luck > 0.05),
+        }
+        calls = [partial(solve, eta=eta) for eta in (0.5, *spreads.values())]
+        common, *times = best_times([*calls], clock, repeats=7)
+        slowest, name = max(zip(times, spreads, strict=True))
+        yield Row(
+            f"`equilibrium`, N={agents:,}, α={alpha:g}, an η for each agent",
+            f"{duration(times[0])}; slowest {duration(slowest)} (η {name})",
+            f"η=0.5 for all: {duration(common)}",
+            common / slowest,
+            "0.2×",
+            slowest <= 5 * common,
+        )

@@ -1,5 +1,7 @@
 """The finite market's equilibrium against optimality conditions and SciPy's nnls."""
 
+from decimal import Decimal, localcontext
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -26,6 +28,34 @@ def assert_optimal(market, eta, best):
     assert gain.max() < rounding
     assert abs(gain[z > 0]).max(initial=0) < rounding
     assert_allclose(best.prices, A @ z / market.n_agents, atol=1e-12)
+
+
+def to_80_digits(market, eta, u0, guess):
+    """The investments, with a pull of 1e-45 towards the start to break ties.
+
+    Murty's rule swaps the first investment that is on the wrong side until none is.
+    The answer is unique, so the guess only saves time.
+    """
+    exact, N = np.vectorize(lambda x: Decimal(float(x))), market.n_agents
+    start = np.ravel(u0) if np.ndim(u0) else np.repeat([u0, -u0], N)
+    with localcontext(prec=80):
+        A, pull = exact(table(market)), Decimal("1e-45")
+        stiffness = exact(np.resize(eta, 2 * N)) * A.sum(axis=0) + pull
+        matrix = A.T @ A + np.diag(stiffness)
+        target = N * exact(market.returns) @ A + pull * exact(start)
+        free = guess.ravel() > 0
+        while True:
+            system = np.column_stack([matrix[free][:, free], target[free]])
+            for k in range(len(system)):  # Gauss–Jordan elimination
+                row = system[k] / system[k, k]
+                system -= np.outer(system[:, k], row)
+                system[k] = row
+            z = exact(np.zeros(2 * N))
+            z[free] = system[:, -1]
+            wrong = np.where(free, z < -1e-20, target - matrix @ z > 1e-65)
+            if not wrong.any():
+                return z.astype(float).reshape(2, N)
+            free[wrong.argmax()] ^= True
 
 
 @pytest.mark.parametrize("alpha", [0.1, 0.5, 0.66, 1, 1.64, 4])
@@ -108,14 +138,60 @@ def test_optimality_with_mixed_agents_in_degenerate_markets(market, etas):
     assert_optimal(market, etas, ab.equilibrium(market, eta=etas, u0=1))
 
 
+def assert_exact(market, eta, u0):
+    z = ab.equilibrium(market, eta=eta, u0=u0).investments
+    assert_allclose(z, to_80_digits(market, eta, u0, z), rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("alpha", [0.3, 1, 3])
+@pytest.mark.parametrize("size", [30, 1e5, 1e8])
+def test_a_far_start(alpha, size):
+    market = ab.Market.draw(16, alpha, rng=5)
+    assert_exact(market, 0, size)
+    assert_exact(market, 0, size * np.random.default_rng(5).uniform(-1, 1, (2, 16)))
+    assert_exact(market, np.resize([0, 0, 0.5], 16), -size)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@given(hand_made_markets(), st.sampled_from([1e2, -1e5, 1e7]))
+def test_a_far_start_in_degenerate_markets(market, u0):
+    assert_exact(market, 0, u0)
+
+
+@pytest.mark.parametrize("u0", [1e5, 1e8, 1e100])
+def test_a_lone_minimiser_is_found_from_anywhere(u0):
+    market = ab.Market.draw(100, rng=0)
+    z = nnls(table(market), 100 * market.returns)[0]
+    assert_allclose(ab.equilibrium(market, u0=u0).investments.ravel(), z, atol=1e-9)
+
+
+@pytest.mark.parametrize("u0", [1e10, -1e100, 1e308])
+def test_a_start_that_is_too_far_is_refused_unless_caution_forgets_it(u0):
+    market = ab.Market.draw(60, 0.3, rng=5)
+    with pytest.raises(ValueError, match="^u0 must be nearer to 0"):
+        ab.equilibrium(market, u0=u0)
+    assert ab.equilibrium(market, eta=1, u0=u0).q == ab.equilibrium(market, eta=1).q
+
+
+@pytest.mark.parametrize("alpha", [0.3, 1, 3])
+@pytest.mark.parametrize("decades", [(-3, 0), (-10, 6), (-10, -8)])
+@pytest.mark.parametrize("naive", [0, 5])
+def test_widely_spread_eta(alpha, decades, naive):
+    etas = np.logspace(*decades, 16)
+    etas[np.random.default_rng(6).permutation(16)[:naive]] = 0
+    assert_exact(ab.Market.draw(16, alpha, rng=6), etas, 1)
+
+
 def test_a_lone_agent_holds_back_by_one_plus_eta():
     market = ab.Market([[1], [1], [-1]], [1.0, 2.0, -0.5])
     assert_allclose(ab.equilibrium(market, eta=0.5).investments, [[1.0], [0.0]])
 
 
-def test_a_signal_that_never_occurs_keeps_its_start():
-    best = ab.equilibrium(ab.Market([[1], [1]], [1.0, 2.0]), u0=[[0.0], [7.0]])
-    assert_allclose(best.investments, [[1.5], [7.0]])
+@pytest.mark.parametrize("start", [7.0, 1e100])
+def test_a_signal_that_never_occurs_keeps_its_start(start):
+    best = ab.equilibrium(ab.Market([[1], [1]], [1.0, 2.0]), u0=[[0.0], [start]])
+    assert_allclose(best.investments, [[1.5], [start]])
+    assert_allclose(best.prices, 1.5)
 
 
 @pytest.mark.parametrize("seed", range(6))
