@@ -27,11 +27,27 @@ ALPHA = Control(
 ETA = Control("eta", "Awareness of own impact, η", (0, 0.01, 0.05, 0.25, 0.5, 1), 0)
 GAMMA = Control("gamma", "Learning rate, Γ", (0.25, 0.5, 1, 1.5, 2), 1)
 
+# What this market does: the words for a reading of zero, and for any other.
+OUTCOMES = {
+    "H": ("prices all but match the returns", "prices miss the returns"),
+    "phi0": ("no trader has given up", "some traders have given up"),
+}
+# What the theory says in each phase. It ends a sentence of the note.
 FORECASTS = {
-    "NE": "With so few states, the traders can get every price right.",
-    "1+0": "Prices come close to the returns, and some traders give up.",
-    "2": "There are too many states to price well, and everyone keeps trading.",
-    "1+2": "Traders who know that they move the price hold back, and none gives up.",
+    "NE": "with so few states every price comes out right, and nobody gives up.",
+    "1+0": "some pricing error remains, and some traders give up.",
+    "2": "there are too many states to price well, and everyone keeps trading.",
+    "1+2": "those who know that they move the price hold back, and none gives up.",
+}
+# Why the two differ, at each stage of a run.
+GAPS = {
+    "learning": "The run is not over, so a gap between the two may be unfinished "
+    "learning as well as the chance of one small market.",
+    "settled": "The readings have settled, though a few traders still come and go. "
+    f"The rest of any gap comes from drawing one market of only {AGENTS} traders: "
+    "try a new one.",
+    "unsettled": "The readings were still moving when this long run ended, so a gap "
+    "is unfinished learning as well as the chance of one small market.",
 }
 READINGS = {
     "H": "Pricing error, <i>H</i>",
@@ -66,7 +82,9 @@ def markup() -> str:
         "colours": colours,
         "stops": {control.name: control.stops for control in (ALPHA, ETA, GAMMA)},
         "theory": [[theory(alpha, eta) for eta in ETA.stops] for alpha in ALPHA.stops],
+        "outcomes": OUTCOMES,
         "forecasts": FORECASTS,
+        "gaps": GAPS,
     }
     style = ";".join(f"--live-{name}:{colour}" for name, colour in colours.items())
     readings = "".join(
@@ -109,8 +127,9 @@ prices move towards the returns, and about a fifth of the traders give up.
 </div>
 <div class="live-sliders">{"".join(map(_slider, (ALPHA, ETA, GAMMA)))}</div>
 <dl class="live-readings">{readings}</dl>
-<p class="live-note"><b data-live="forecast"></b> The theory is for infinitely many
-  traders, and one market of {AGENTS} scatters about it. Everything shown is an average
+<p class="live-note"><b data-live="outcome"></b> The theory, which is for infinitely
+  many traders, says that <span data-live="forecast"></span></p>
+<p class="live-note"><span data-live="gap"></span> Readings and pictures are averages
   over recent rounds.</p>
 <p class="live-spoken" role="status" data-live="status"></p>
 </div>"""

@@ -2,8 +2,8 @@
 (() => {
   "use strict";
 
-  const LAST_ROUND = 200000; // as long as the paper's runs
-  const TOP_SPEED = 20000; // rounds a second
+  const SHORTEST_RUN = 200000; // as long as the paper's
+  const DOUBLINGS = 4; // of a run that has not settled, at most
 
   // The model. signals[ω][i] is ±1, and u holds every u₊ and then every u₋.
   class Game {
@@ -40,7 +40,8 @@
     };
   }
 
-  // A random market with λ = R̄ = 1, and averages over its recent rounds.
+  // A random market with λ = R̄ = 1, and averages over its recent rounds. The run ends
+  // once doubling its length has left the readings where they were.
   class Run {
     constructor({ agents, states, eta, gamma, seed }) {
       const random = (this.random = generator(seed));
@@ -54,9 +55,30 @@
       this.z = this.game.u.slice();
       this.lastTrade = new Float64Array(agents);
       this.round = 0;
+      this.end = SHORTEST_RUN / Math.min(gamma, 1); // learning goes by Γ times the round
+      this.limit = this.end * 2 ** DOUBLINGS;
+      this.stage = "learning"; // and then "settled" or "unsettled"
     }
 
     playUntil(last) {
+      while (this.stage === "learning" && this.round < last) {
+        this.advance(Math.min(last, this.halfway ? this.end : this.end / 2));
+        if (this.round === this.end / 2) this.halfway = this.measure();
+        else if (this.round === this.end) this.review();
+      }
+    }
+
+    review() {
+      const [before, now] = [this.halfway, this.measure()];
+      const change = (name) => Math.abs(now[name] - before[name]);
+      const steady = (name) => change(name) < 0.005 + 0.01 * now[name];
+      // A trader or two on the verge of giving up come and go for ever.
+      if (steady("H") && steady("q") && change("phi0") * this.game.n < 2.5) this.stage = "settled";
+      else if (this.end === this.limit) this.stage = "unsettled";
+      else [this.halfway, this.end] = [now, 2 * this.end];
+    }
+
+    advance(last) {
       const { game, z, lastTrade } = this;
       const { u, n } = game;
       while (this.round < last) {
@@ -162,10 +184,10 @@
     const format = (name, number) =>
       name === "phi0" ? `${Math.round(100 * number)}%` : number.toFixed(2);
 
-    let run, theory, due, frame, lastTime, lastWritten = 0, seed = 1, visible = false;
+    let run, theory, due, frame, timer, lastTime, lastWritten = 0, seed = 1, visible = false;
     // Whether the reader wants motion. It outlasts a run, so that a slider starts another.
     let playing = !stillness.matches;
-    const finished = () => run.round >= LAST_ROUND;
+    const finished = () => run.stage !== "learning";
 
     function draw(withWords = true) {
       const now = run.measure();
@@ -179,12 +201,17 @@
         part(`theory-${name}`).textContent = format(name, theory[name]);
         return `${format(name, now[name])}, against ${format(name, theory[name])} in theory.`;
       });
+      // The bold sentence is made from the readings as shown, so it cannot contradict them.
+      const { outcomes, gaps } = settings;
+      const clause = (name) => outcomes[name][parseFloat(part(name).textContent) > 0 ? 1 : 0];
+      part("outcome").textContent = `In this market ${clause("H")}, and ${clause("phi0")}.`;
+      part("gap").textContent = gaps[run.stage];
       const words = {
         prices: `Prices beside the rising curve of returns. At round ${round} the error is ${error}`,
         traders: `A grid of ${agents} traders. The share who gave up is ${gaveUp}`,
       };
       for (const name in words) part(name).setAttribute("aria-label", words[name]);
-      return `At round ${round} the pricing error is ${error} ${words.traders}`;
+      return `At round ${round} the pricing error is ${error} ${words.traders} ${gaps[run.stage]}`;
     }
 
     // Frames are requested only while there is something to move and someone to see it.
@@ -199,8 +226,8 @@
       const seconds = Math.min(0.25, (time - (lastTime ?? time)) / 1000);
       lastTime = time;
       // Prices move within hundreds of rounds and traders leave over tens of thousands,
-      // so the clock gathers speed.
-      due = Math.min(LAST_ROUND, due + Math.min(TOP_SPEED * seconds, (due + 20) * Math.expm1(seconds)));
+      // so the clock gathers speed, up to a tenth of the run in a second.
+      due += Math.min((run.end / 10) * seconds, (due + 20) * Math.expm1(seconds));
       run.playUntil(Math.floor(due));
       if (finished()) return rest();
       const withWords = time - lastWritten > 200; // slowly enough to be read
@@ -216,27 +243,37 @@
       schedule();
     }
 
-    function restart(round) {
+    // Go to the end without showing the way, in pieces that leave the controls alive.
+    function skip() {
+      run.playUntil((due = run.round + SHORTEST_RUN));
+      if (finished()) return rest();
+      timer = setTimeout(skip);
+      if (due === SHORTEST_RUN) rest();
+    }
+
+    function restart(show = rest) {
+      timer = clearTimeout(timer);
+      due = 0;
       theory = settings.theory[alpha.value][eta.value];
       run = new Run({ agents, states: theory.states, eta: value(eta), gamma: value(gamma), seed });
-      run.playUntil((due = round));
       for (const slider of sliders) {
         slider.previousElementSibling.textContent = value(slider);
         slider.setAttribute("aria-valuetext", value(slider));
       }
       part("states").textContent = theory.states;
       part("forecast").textContent = settings.forecasts[theory.phase];
-      rest();
+      show();
     }
 
-    // While paused, a change shows its outcome at once.
-    const change = () => restart(playing ? 0 : LAST_ROUND);
+    // While paused, a change goes straight to its outcome.
+    const change = () => restart(playing ? rest : skip);
     for (const slider of sliders) slider.addEventListener("input", change);
     part("new").addEventListener("click", () => change(seed++));
-    part("reset").addEventListener("click", () => restart(0));
+    part("reset").addEventListener("click", () => restart());
     part("play").addEventListener("click", () => {
+      timer = clearTimeout(timer);
       playing = finished() || !playing;
-      if (finished()) restart(0);
+      if (finished()) restart();
       else rest();
     });
     stillness.addEventListener("change", () => {
@@ -244,7 +281,7 @@
       rest();
     });
     addEventListener("beforeprint", () => {
-      if (playing || run.round === 0) run.playUntil((due = LAST_ROUND));
+      if (playing || timer || run.round === 0) run.playUntil(Infinity);
       rest();
     });
 

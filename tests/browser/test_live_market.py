@@ -12,7 +12,7 @@ import asymbook as ab
 
 pytestmark = pytest.mark.filterwarnings("ignore::asymbook.ShortRunWarning")
 
-AGENTS, LAST_ROUND = 150, 200_000
+AGENTS, LAST_ROUND = 150, 200_000  # where the opening market has settled
 SLIDERS = ("States per trader, α", "Awareness of own impact, η", "Learning rate, Γ")
 
 REPLAY = """({ signals, returns, states, ...options }) => {
@@ -22,7 +22,7 @@ REPLAY = """({ signals, returns, states, ...options }) => {
 }"""
 FULL_RUN = """(options) => {
   const run = new LiveMarket.Run(options);
-  run.playUntil(200000);
+  run.playUntil(options.rounds ?? Infinity);
   return { signals: run.game.signals, returns: run.game.returns, ...run.measure() };
 }"""
 # Observers report in the order of their making, so the page's own has spoken by then.
@@ -51,6 +51,13 @@ class Panel:
 
     def wait(self, seconds):
         self.page.clock.run_for(round(1000 * seconds))
+
+    def choose(self, *values):
+        """Set the sliders of a paused market, and let it reach its end."""
+        stops = json.loads(self.root.get_attribute("data-settings"))["stops"].values()
+        for slider, among, value in zip(self.sliders, stops, values, strict=True):
+            slider.fill(str(among.index(value)))
+        self.wait(1)
 
     def text(self, name):
         return self.root.locator(f"[data-live={name}]").text_content()
@@ -102,6 +109,7 @@ def test_readings_are_those_that_the_package_measures_on_the_same_market(visit):
             "eta": eta,
             "gamma": 1,
             "seed": 1,
+            "rounds": 200_000,
         }
         seen = page.evaluate(FULL_RUN, options)
         market = ab.Market(seen["signals"], seen["returns"])
@@ -142,6 +150,77 @@ def test_in_ten_seconds_prices_chase_returns_and_traders_drop_out(panel):
     assert all(a != b for a, b in zip(pictures, live.pictures(), strict=True))
     live.wait(7)
     assert (live.number("round"), live.text("play")) == (LAST_ROUND, "Replay")
+
+
+def assert_the_bold_sentence_fits_the_readings(live):
+    (bold,) = live.root.locator(".live-note b").all_text_contents()
+    assert bold.startswith("In this market")
+    assert ("prices miss" in bold) == (live.number("H") > 0)
+    assert ("some traders have given up" in bold) == (live.number("phi0") > 0)
+    assert ("no trader has given up" in bold) == (live.number("phi0") == 0)
+
+
+def assert_it_shows_where_this_market_rests(live, seed=1):
+    """So a gap to the theory is this market's, as the note says, and not the run's."""
+    alpha, eta, gamma = live.values()
+    options = {"agents": AGENTS, "states": round(alpha * AGENTS), "eta": eta}
+    drawn = live.page.evaluate(
+        FULL_RUN, options | {"gamma": gamma, "seed": seed, "rounds": 0}
+    )
+    market = ab.Market(drawn["signals"], drawn["returns"])
+    rest = ab.equilibrium(market, eta=eta, u0=np.ones((2, AGENTS)))
+    assert live.text("gap").startswith("The readings have settled")
+    for name in ("H", "q"):
+        assert live.number(name) == pytest.approx(getattr(rest, name), 0.02, 0.01)
+    assert abs(live.number("phi0") - 100 * rest.phi0) < 3
+
+
+def test_at_every_corner_it_settles_and_says_what_it_shows(panel):
+    live = panel(reduced_motion="reduce")
+    for corner in itertools.product((0.2, 4), (0, 1), (0.25, 2)):
+        live.choose(*corner)
+        assert_the_bold_sentence_fits_the_readings(live)
+        assert_it_shows_where_this_market_rests(live)
+
+
+def test_where_this_market_and_the_theory_differ_each_has_its_own_words(panel):
+    live = panel(reduced_motion="reduce")
+    live.choose(1.5, 0, 1)
+    assert live.number("phi0") == 0 < live.number("theory-phi0")
+    assert "some traders give up" in live.text("forecast")
+    assert_the_bold_sentence_fits_the_readings(live)
+    assert_it_shows_where_this_market_rests(live)
+
+
+def test_slow_learners_beside_the_transition_get_the_time_that_they_need(panel):
+    live = panel(reduced_motion="reduce")
+    live.choose(0.8, 0, 0.25)  # after 200,000 rounds, half of the leavers have left
+    assert_it_shows_where_this_market_rests(live)
+    assert live.text("gap") in live.text("status")
+
+
+def test_a_run_that_ends_unsettled_says_so(panel):
+    live = panel(reduced_motion="reduce")
+    live.button("New market").click()
+    live.choose(0.8, 0, 0.25)
+    assert "still moving" in live.text("gap") and live.text("play") == "Replay"
+
+
+def test_the_words_follow_a_run_from_its_start(panel):
+    live = panel()
+    for _ in range(6):
+        assert_the_bold_sentence_fits_the_readings(live)
+        assert "unfinished learning" in live.text("gap")
+        live.wait(2)
+
+
+def test_reset_stops_a_market_that_is_on_its_way_to_the_end(panel):
+    live = panel(reduced_motion="reduce")
+    live.sliders[2].press("Home")
+    assert "The run is not over" in live.text("gap")
+    live.button("Reset").click()
+    live.wait(1)
+    assert live.number("round") == 0
 
 
 def test_buttons_work_by_keyboard(panel):
