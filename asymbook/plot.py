@@ -4,6 +4,8 @@ Every panel is a Matplotlib figure of its own, so that panels stand side by side
 wide screen and one above the other on a phone.
 """
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Any
 
@@ -134,6 +136,8 @@ def theory(
 ) -> None:
     """Draw a prediction: a solid line where ``valid``, and dashed elsewhere.
 
+    A masked entry of ``y`` leaves a gap.
+
     Examples
     --------
     >>> ax, alphas = ab.plot.panel(), np.linspace(1.2, 4, 50)
@@ -144,7 +148,8 @@ def theory(
     _same_length(x, y=y)
     if np.size(valid) != 1:
         _same_length(x, valid=valid)
-    values = np.asarray(y, dtype=float)
+    checks.unmasked("valid", valid)
+    values = np.ma.filled(np.ma.asarray(y, dtype=float), np.nan)
     solid = np.broadcast_to(np.asarray(valid, dtype=bool), values.shape)
     (line,) = ax.plot(x, np.where(solid, values, np.nan), **style)
     if not solid.all():

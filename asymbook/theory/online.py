@@ -3,6 +3,8 @@
 The private functions measure money in units of R̄.
 """
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -148,6 +150,7 @@ def _solve(
                     rivals.append(f"At {point} the game can also end in {rival}")
             else:
                 T, rho, q = *_ergodic(rest, alpha, gamma), rest.q
+        rho = min(rho, 1.0)  # the quadrature's weights add up to 1 only to rounding
         T, q, H = T * rbar**2, q * rbar**2, rest.H * rbar**2
         if isfinite(T + q + H):
             return rest.phase, rho * T, rho, T, q, H

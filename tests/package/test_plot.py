@@ -233,6 +233,18 @@ def test_theory_is_dashed_where_invalid_with_no_gap():
     assert ax.get_legend_handles_labels()[1] == ["q"]
 
 
+def test_a_masked_point_is_left_out():
+    ax, y = plot.panel(), np.ma.array([1, 1000, 3], mask=[0, 1, 0])
+    plot.theory(ax, range(3), y)
+    assert_array_equal(ax.lines[0].get_ydata(), [1, nan, 3])
+    plot.simulation(ax, range(3), y, 0.5)
+    assert ax.dataLim.ymax == 3.5
+    with pytest.raises(ValueError, match="valid must have nothing masked"):
+        plot.theory(ax, range(3), range(3), valid=y > 0)
+    with pytest.raises(ValueError, match="must have nothing masked"):
+        ab.Slider(y)
+
+
 def test_simulation_is_unjoined_markers_with_error_bars():
     ax = plot.panel()
     plot.simulation(ax, [1, 2], [3, 4], [0.5, 1], hollow=True, marker="s")

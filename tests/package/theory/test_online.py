@@ -262,6 +262,10 @@ def test_of_three_temperatures_the_lowest_is_given():
     assert 0 < within < 0.5 and beyond > 2
 
 
+def test_rho_is_never_above_one():
+    assert ab.online_state(np.linspace(10, 40, 60), lam=0.05, gamma=0.3).rho.max() == 1
+
+
 def test_arrays_broadcast_and_results_pickle():
     state = pickle.loads(pickle.dumps(ab.online_state([0.3, 1, 4], gamma=[[1], [5]])))
     assert state.phase.tolist() == 2 * [["NE", "1+0", "2"]]
