@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
-from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
@@ -15,6 +14,7 @@ from . import markup, saving
 from .drawing import DPI
 from .isolation import open_figures as open_figures
 from .isolation import sheet_in_use
+from .markup import display
 
 KEPT_IN_A_SCRIPT = 10
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import IPython.display
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
@@ -99,6 +100,14 @@ def bundle_of(record: Record, page: str) -> dict[str, Any]:
         "image/png": png_of_row(record.frame(record.start)),
         "text/plain": record.alt,
     }
+
+
+def display(output: dict[str, Any], **options: Any) -> None:
+    """In a plain script IPython would print the whole bundle, pictures and all."""
+    if IPython.get_ipython() is None:
+        print(output["text/plain"])
+    else:
+        IPython.display.display(output, **options)
 
 
 def panels_html(pictures: Sequence[Picture], words: Words) -> str:

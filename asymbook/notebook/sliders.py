@@ -13,14 +13,13 @@ from typing import Any
 import ipywidgets
 import matplotlib.pyplot as plt
 import numpy as np
-from IPython.display import display
 
 from .._support import checks
 from .._support.audience import STAYS_IN_VIEW, building_book
 from . import markup
 from .drawing import Picture, render
 from .isolation import open_figures, own_sheet, spare_running_cells
-from .markup import Words
+from .markup import Words, display
 from .record import Record, Stops
 
 MAX_FRAMES = 400

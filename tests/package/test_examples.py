@@ -35,8 +35,10 @@ def examples():
 @pytest.mark.filterwarnings("error::asymbook.ShortRunWarning")
 @pytest.mark.parametrize("example", list(examples()), ids=attrgetter("name"))
 def test_example_prints_what_it_says(example, monkeypatch):
-    for module in ("plot", "notebook.sliders"):  # a notebook shows a picture
-        monkeypatch.setattr(f"asymbook.{module}.display", lambda *_, **__: None)
+    for module in ("figures", "sliders"):  # a notebook shows a picture
+        monkeypatch.setattr(
+            f"asymbook.notebook.{module}.display", lambda *_, **__: None
+        )
     example.globs = {
         "ab": ab,
         "np": np,

@@ -219,7 +219,7 @@ plot.show(first, caption="A caption.", alt="A picture.")
     unset = ("DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND")
     bare = {name: value for name, value in os.environ.items() if name not in unset}
     command = [sys.executable, "-W", "error", "-c", script]
-    subprocess.run(command, env=bare, cwd=tmp_path, check=True, capture_output=True)
+    assert subprocess.check_output(command, env=bare, cwd=tmp_path) == b"A picture.\n"
 
 
 def test_theory_is_dashed_where_invalid_with_no_gap():
