@@ -149,7 +149,7 @@ def theory(
     if np.size(valid) != 1:
         _same_length(x, valid=valid)
     checks.unmasked("valid", valid)
-    values = np.ma.filled(np.ma.asarray(y, dtype=float), np.nan)
+    values: checks.Floats = np.ma.filled(np.ma.asarray(y, dtype=float), np.nan)
     solid = np.broadcast_to(np.asarray(valid, dtype=bool), values.shape)
     (line,) = ax.plot(x, np.where(solid, values, np.nan), **style)
     if not solid.all():

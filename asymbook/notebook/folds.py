@@ -112,6 +112,9 @@ class _Fold:
     def take(self, message: Message) -> Message | None:
         """Returns the message if it is to be sent after all."""
         kind, content = message["header"]["msg_type"], message["content"]
+        for form, value in content.get("data", {}).items():
+            if isinstance(value, bytes):  # which the kernel would encode as it sends
+                content["data"][form] = base64.b64encode(value).decode("ascii")
         if kind == "update_display_data":
             name = content["transient"].get("display_id")
             for part in self.parts:

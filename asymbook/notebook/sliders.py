@@ -100,8 +100,7 @@ def explore(
     draw
         Takes each slider's value by keyword, and returns the panel or panels that it
         drew, or nothing if it drew with pyplot. It may end in ``plt.show()``.
-        Keep the axis limits fixed: the
-        margins of the first frame are reused.
+        Keep the axis limits fixed: the margins of the first frame are reused.
         Updating and returning the same panels is faster than making new ones.
     caption, alt
         As in `plot.show`. The default names the sliders.

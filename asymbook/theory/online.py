@@ -107,8 +107,8 @@ def online_state(
     function gives a `BistabilityWarning` that describes it. There are two such cases.
 
     - For α up to about 0.1 and Γ above 2, a few states can carry most of the error,
-      which breaks the assumption. From u0 = 0 a game then usually ends in this
-      condensed state. Its boundary is an estimate, which errs towards warning.
+      which breaks the assumption. From u0 = 0, with Γ below 4, a game then usually ends
+      in this condensed state. Its boundary is an estimate, which errs towards warning.
     - For α up to about 0.25 and a bias of one to three times R̄, ρ can rise with T. A
       hotter state then also exists, even where the coolest is at rest.
 

@@ -223,6 +223,11 @@ with ab.folded():
     with ab.folded():
         plot.show(plot.panel())
 """),
+    "an image in a fold": ("[P]", """
+import PIL.Image
+with ab.folded():
+    display(PIL.Image.new("RGB", (400, 50)))
+"""),
     "updated in a fold": ("[T]", """
 with ab.folded():
     line = display(0, display_id=True)
