@@ -70,6 +70,7 @@ sphinx:
       default_mode: auto
     html_theme_options:
       navbar_persistent: []  # a second search button stops the phone menu opening
+      back_to_top_button: false  # it floats over the text and the controls
       use_fullscreen_button: false
       search_bar_text: Search the book
       pygments_light_style: a11y-high-contrast-light

@@ -54,3 +54,4 @@ def setup(app: Sphinx) -> None:
     app.connect("html-page-context", drop_thebe, priority=900)
     app.add_css_file("book.css")
     app.add_js_file("book.js", defer="defer")
+    app.add_js_file("fit.js", defer="defer")

@@ -3,6 +3,7 @@
 It is a script, because a page opened from a file may not fetch anything else.
 """
 
+import ast
 import json
 import re
 from collections.abc import Iterator
@@ -10,21 +11,23 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from IPython.core.inputtransformer2 import TransformerManager
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-from asymbook.notebook.tex import SYMBOLS
-
+from . import symbols
 from .by_page import ByPage
 from .citations import TAG
 from .previews import tex_of
 
 Passage = dict[str, Any]
+NOTATION = "book/notation"
 BLOCKS = (
     nodes.paragraph,
     nodes.Titular,
     nodes.row,
     nodes.math_block,
+    nodes.literal_block,
     nodes.definition_list_item,
     addnodes.desc_signature,
 )
@@ -56,16 +59,6 @@ def pieces(*parts: nodes.Node) -> list[str]:
     return found
 
 
-def _symbols(formulas: list[str]) -> str:
-    """Each Greek letter, by name and as itself, with any index of one letter."""
-    found = re.findall(r"\\([A-Za-z]+)(_\w)?", " ".join(formulas))
-    return " ".join(
-        f"{name.removeprefix('var')}{index} {letter}{index}"
-        for name, index in dict.fromkeys(found)
-        if re.fullmatch("[Α-ω]", letter := SYMBOLS.get(f"\\{name}", ""))
-    )
-
-
 def _blocks(node: nodes.Element) -> Iterator[nodes.Element]:
     for child in node.children:
         if isinstance(child, addnodes.only) and child["expr"] != "html":
@@ -86,43 +79,72 @@ def _heading(block: nodes.Element) -> list[str]:
     return [""]
 
 
-def _passage(block: nodes.Element) -> Passage | None:
-    stressed = " ".join(bold.astext() for bold in block.findall(nodes.strong))
-    if isinstance(block, nodes.math_block):
-        if not (numbers := TAG.findall(block.astext())):
-            return None
-        stressed = " ".join(numbers)
+def _equation(block: nodes.math_block) -> Iterator[Passage]:
+    if numbers := TAG.findall(block.astext()):
         text = [f"Equation ({numbers[0]}): ", rf"\displaystyle {tex_of(block)}", ""]
-        return {"text": text, "stressed": stressed, "symbols": ""}
-    text = pieces(block)
-    if isinstance(block, addnodes.desc_signature):
-        text = [stressed := block.get("fullname", "")]
-        if summary := block.parent.next_node(nodes.paragraph):
-            text = pieces(nodes.Text(f"{stressed}: "), summary)
-    elif isinstance(block, nodes.Titular):
+        yield {"text": text, "stressed": " ".join(numbers)}
+
+
+def _definitions(block: nodes.literal_block) -> Iterator[Passage]:
+    """The functions and classes of a cell. The rest of its code is not searched."""
+    if block.parent.get("nb_element") != "cell_code_source":
+        return
+    try:
+        code = ast.parse(TransformerManager().transform_cell(block.astext()))
+    except SyntaxError:  # a cell that shows an error, or is in another language
+        return
+    for node in ast.walk(code):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            words = node.name
+            if isinstance(node, ast.FunctionDef):
+                words += f"({', '.join(one.arg for one in node.args.args)})"
+            summary = (ast.get_docstring(node) or "").partition("\n")[0]
+            words += f": {summary}" if summary else " is defined here."
+            yield {"text": [words], "code": node.name}
+
+
+def _documented(block: addnodes.desc_signature) -> Iterator[Passage]:
+    name = f"{block['module']}.{block['fullname']}".partition(".")[2]
+    summary = block.parent.next_node(nodes.paragraph)
+    text = pieces(nodes.Text(f"{name}: "), summary) if summary else [name]
+    yield {"text": text, "stressed": name, "code": name, "inPackage": True}
+
+
+def _prose(block: nodes.Element) -> Iterator[Passage]:
+    stressed = " ".join(bold.astext() for bold in block.findall(nodes.strong))
+    if isinstance(block, nodes.Titular):
         if isinstance(block.next_node(descend=False, siblings=True), nodes.paragraph):
-            return None  # that paragraph speaks for it
+            return  # that paragraph speaks for it
         stressed = block.astext()
     elif isinstance(title := block.previous_sibling(), nodes.Titular):
         stressed = f"{title.astext()} {stressed}"
     elif isinstance(block, nodes.definition_list_item):
         stressed = block[0].astext()
-    return {"text": text, "stressed": stressed, "symbols": _symbols(text[1::2])}
+    text = pieces(block)
+    yield {"text": text, "stressed": stressed, "symbols": symbols.greek_in(text[1::2])}
+
+
+READERS = {
+    nodes.math_block: _equation,
+    nodes.literal_block: _definitions,
+    addnodes.desc_signature: _documented,
+}
 
 
 def collect(app: Sphinx, doctree: nodes.document) -> None:
     found = _by_page(app.env)[app.env.docname] = []
     for block in _blocks(doctree):
-        if not (passage := _passage(block)):
-            continue
         holder = block
         if isinstance(block, nodes.definition_list_item):
             holder = block[0]
         elif isinstance(block, nodes.title):
             holder = block.parent
-        if not holder["ids"]:
-            holder["ids"].append(f"passage-{len(found)}")
-        found.append(passage | {"id": holder["ids"][0], "under": _heading(block)})
+        for passage in READERS.get(type(block), _prose)(block):
+            if not holder["ids"]:
+                holder["ids"].append(f"passage-{len(found)}")
+            if app.env.docname == NOTATION:
+                passage |= symbols.explained_by(block)
+            found.append(passage | {"id": holder["ids"][0], "under": _heading(block)})
 
 
 def search_page(

@@ -1,7 +1,10 @@
-// Centring a numbered equation leaves the number's width empty on its left too, which
-// a phone cannot spare. This file runs before MathJax reads its settings.
-if (window.MathJax && matchMedia("(max-width: 600px)").matches) {
-  MathJax.chtml = { displayAlign: "left" };
+// This file runs before MathJax reads its settings.
+if (window.MathJax) {
+  // Tab would stop at every formula. The menu of a formula can switch that on again.
+  MathJax.options = { ...MathJax.options, menuOptions: { settings: { inTabOrder: false } } };
+  // Centring a numbered equation leaves the number's width empty on its left too, which
+  // a phone cannot spare.
+  if (matchMedia("(max-width: 600px)").matches) MathJax.chtml = { displayAlign: "left" };
 }
 
 // A line may break beside a formula, which would strand its bracket or its comma.
@@ -23,50 +26,12 @@ for (const formula of document.querySelectorAll("article span.math")) {
   pair.append(...parts);
 }
 
-// An equation that is a little too wide for a phone shrinks to fit.
-const SMALLEST = 0.78;
-function fitEquations() {
-  const all = [...document.querySelectorAll("article div.math")];
-  for (const box of all) box.style.removeProperty("--ab-fit");
-  const shares = all.map((box) => box.clientWidth / box.scrollWidth);
-  all.forEach((box, n) => {
-    if (shares[n] < 1) box.style.setProperty("--ab-fit", Math.max(0.98 * shares[n], SMALLEST));
-  });
-}
-
-// A shadow at the edge says that there is more to the right.
-function showIfMore(box) {
-  box.classList.toggle("ab-more", box.scrollLeft + box.clientWidth < box.scrollWidth - 2);
-}
-document.addEventListener("scroll", ({ target }) => target.matches?.("article *") && showIfMore(target), true);
-
-// Whatever scrolls sideways must be reachable by keyboard.
-function markScrollers() {
-  for (const formula of document.querySelectorAll("article span.math:not(.ab-wide)")) {
-    if (formula.closest("table")) continue; // its cell makes room, and the table scrolls
-    const room = formula.closest("p, li, figcaption")?.clientWidth;
-    if (room && formula.offsetWidth > room - 8) formula.classList.add("ab-wide");
+// A slider is no use with its figure off the screen. Where both do not fit, it wins.
+document.addEventListener("focusin", ({ target }) => {
+  if (!target.matches("input[type=range]:focus-visible")) return;
+  for (const part of [target.closest(".ab-figure, .live-market"), target]) {
+    part?.scrollIntoView({ block: "nearest", behavior: "instant" });
   }
-  const boxes = "div.math, .ab-wide, pre, .highlight, .output, .pst-scrollable-table-container";
-  for (const box of document.querySelectorAll(`article :is(${boxes})`)) {
-    if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
-    showIfMore(box);
-  }
-}
-
-addEventListener("load", async () => {
-  await window.MathJax?.startup?.promise;
-  // Opening a fold changes the article's height, and turning a phone its width.
-  const article = document.querySelector("article");
-  if (!article) return; // the search page
-  fitEquations();
-  new ResizeObserver(() => requestAnimationFrame(markScrollers)).observe(article);
-  let width = innerWidth;
-  addEventListener("resize", () => {
-    if (innerWidth !== width) fitEquations();
-    width = innerWidth;
-  });
-  article.addEventListener("toggle", fitEquations, true);
 });
 
 // On paper a derivation cannot be clicked open. Solutions print as the reader left them.

@@ -3,6 +3,7 @@
 (() => {
   const all = (selector) => [...document.querySelectorAll(`:is(article, #ab-results) :is(${selector})`)];
   const blocks = () => all("h1, h2, h3, p, tr, dt, li, pre, div.math, summary, .ab-panels");
+  const stops = () => all("a, summary, button, input");
   const folds = all("details");
   let settled = false;
   history.scrollRestoration = "manual";
@@ -12,12 +13,14 @@
     const tops = blocks().map((one) => one.checkVisibility?.() !== false && one.getBoundingClientRect().top);
     const first = tops.findIndex((top) => top > 0);
     const block = first < 0 ? tops.findLastIndex(Boolean) : first;
-    const place = { block, top: tops[block], open: folds.map((fold) => fold.open) };
+    const focus = stops().findIndex((one) => one.matches(":focus-visible")); // by keyboard
+    const place = { block, top: tops[block], focus, open: folds.map((fold) => fold.open) };
     history.replaceState({ ...history.state, place }, "");
   }
 
-  function restore({ block, top, open }) {
+  function restore({ block, top, focus, open }) {
     folds.forEach((fold, n) => (fold.open = open[n]));
+    stops()[focus]?.focus({ preventScroll: true });
     const now = blocks()[block]?.getBoundingClientRect().top;
     scrollBy({ top: now - top || 0, behavior: "instant" });
   }
@@ -31,6 +34,12 @@
     // An equation or a passage needs the lines before it.
     const small = goal.tagName !== "SECTION" && goal.offsetHeight < innerHeight / 2;
     goal.scrollIntoView({ block: small ? "center" : "start", behavior: "instant" });
+    // What a search found may be far down a cell, or off to the side.
+    const mark = goal.tagName !== "SECTION" && goal.querySelector("mark");
+    if (mark) mark.scrollIntoView({ block: small ? "nearest" : "center", behavior: "instant" });
+    // Tab goes on from here, and not from the top or from the button of a drawer.
+    if (!goal.hasAttribute("tabindex") && goal.tabIndex < 0) goal.tabIndex = -1;
+    goal.focus({ preventScroll: true });
   }
 
   const arrive = () => (history.state?.place ? restore(history.state.place) : reveal());

@@ -22,6 +22,7 @@
     if (!link) return hide();
     const [above, below] = [link.top - 2 * GAP, innerHeight - link.bottom - 2 * GAP];
     box.style.cssText = "left:0; top:0";
+    bookFit(box);
     const under = box.offsetHeight <= below || below >= above;
     box.style.maxHeight = `${under ? below : above}px`;
     const room = document.documentElement.clientWidth - box.offsetWidth - GAP;
@@ -44,6 +45,8 @@
     Object.assign(box.style, { visibility: "hidden", left: 0 });
     box.hidden = false;
     await MathJax.typesetPromise([box]);
+    box.offsetWidth; // a layout asks for any font that the page has not used yet
+    await document.fonts.ready;
     if (link !== shownFor) return;
     position();
     link.setAttribute("aria-describedby", box.id);
