@@ -7,6 +7,7 @@
   let shownFor = null;
   let timer = 0;
   let touched = false;
+  const loaded = new Promise((done) => addEventListener("load", done)); // and so MathJax
 
   const citing = (event) => event.target.closest?.("a.ab-cite, a.ab-term");
 
@@ -36,6 +37,7 @@
     if (link === shownFor) return;
     hide();
     shownFor = link;
+    await loaded;
     await MathJax.startup.promise;
     if (link !== shownFor) return;
     const name = [...link.classList].find((one) => one.startsWith("preview-"));

@@ -1,7 +1,6 @@
 """A Chromium that fails the test on any script error or request to the outside."""
 
 import os
-import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -9,6 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from contents import HTML
+from engines import program
 from playwright.sync_api import sync_playwright
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
@@ -21,12 +21,7 @@ QUIET = [
 
 @pytest.fixture(scope="session")
 def browser():
-    path = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, NAMES)), ""
-    )
-    if not path:
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("Chromium was not found. Install it, or set CHROMIUM to its path.")
+    path = os.environ.get("CHROMIUM") or program(*NAMES)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
@@ -46,9 +41,9 @@ def open_address(browser):
         if request.url.startswith("file:") and "ABORTED" not in request.failure:
             faults.append(f"missing file: {request.url}")
 
-    def open_address(address, *, width=1400, **options):
+    def open_address(address, *, width=1400, height=900, **options):
         context = browser.new_context(
-            viewport={"width": width, "height": 900}, **options
+            viewport={"width": width, "height": height}, **options
         )
         contexts.append(context)
         context.set_default_timeout(120_000)

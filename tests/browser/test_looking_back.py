@@ -108,6 +108,20 @@ def test_every_preview_of_a_page_is_typeset_and_fits_a_phone(name, visit):
         )
 
 
+def test_on_a_phone_a_previewed_equation_fits_or_shows_that_it_goes_on(visit):
+    page = visit("05-disorder", width=375)
+    links = page.locator("a[class*=preview-equation]:visible")
+    seen = set()
+    for classes in set(links.evaluate_all("all => all.map(a => a.className)")):
+        link = page.locator(f"a[class='{classes}']:visible").first
+        link.focus()
+        page.wait_for_selector(f"a[class='{classes}'][aria-describedby]")
+        cut, shadow = page.locator("#ab-preview div.math").evaluate("""(box) => [
+          box.scrollWidth > box.clientWidth + 2, getComputedStyle(box).boxShadow]""")
+        seen.add((cut, shadow != "none"))
+    assert seen == {(True, True), (False, False)}
+
+
 def test_a_first_tap_previews_and_a_second_follows(visit):
     page = visit("10-non-ergodic", width=375, has_touch=True, is_mobile=True)
     here, preview = page.url, page.locator("#ab-preview")

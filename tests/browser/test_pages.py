@@ -7,6 +7,7 @@ import pypdfium2
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from contents import CHAPTERS, HTML, PAGES, cells
+from playwright.sync_api import expect
 
 pages = pytest.mark.parametrize("name", PAGES)
 
@@ -14,6 +15,12 @@ OPEN_FOLDS = """async () => {
   for (const fold of document.querySelectorAll("article details")) fold.open = true;
   await Promise.all(document.getAnimations().map((a) => a.finished.catch(() => {})));
   for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame);
+}"""
+SCROLL_BACK = """async () => {
+  for (const top of [1500, 1000]) {
+    scrollTo({ top, behavior: "instant" });
+    for (let i = 0; i < 2; i++) await new Promise(requestAnimationFrame);
+  }
 }"""
 BAD_MATHS = """() => [...document.querySelectorAll("article .math")]
   .filter((formula) => !formula.querySelector("mjx-container")
@@ -35,6 +42,9 @@ STICKING_OUT = """() => {
     .filter((part) => !scrolls(part.parentElement))
     .map((part) => part.outerHTML.slice(0, 80) + part.textContent.slice(0, 80));
 }"""
+CUT_OFF = """(selector) => [...document.querySelectorAll(`article ${selector}`)]
+  .filter((box) => box.scrollWidth > box.clientWidth)
+  .map((box) => box.textContent.slice(0, 80))"""
 SHOWN = """async (figure) => {
   const images = [...figure.querySelectorAll("img")];
   await Promise.all(images.map((image) => image.decode()));
@@ -101,9 +111,10 @@ def assert_every_figure_is_there_and_every_slider_changes_it(page, name):
 @pages
 def test_page_is_whole_and_legible_in_dark_mode(name, visit):
     """One visit serves, because typesetting a chapter takes several seconds."""
-    page = visit(name, color_scheme="dark")
+    page = visit(name, width=1280, color_scheme="dark")
     assert_mathematics_is_typeset_and_no_markup_shows(page)
     page.evaluate(OPEN_FOLDS)
+    assert page.evaluate(CUT_OFF, ".cell_input pre") == []
     if name in CHAPTERS:
         assert_every_figure_is_there_and_every_slider_changes_it(page, name)
     assert page.locator("html").get_attribute("data-theme") == "dark"
@@ -117,7 +128,8 @@ def test_page_fits_a_phone_and_is_accessible(name, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate(STICKING_OUT) == []
     assert serious_faults(page) == []
-    assert page.locator("table .ab-wide").count() == 0  # no formula scrolls in a cell
+    assert page.evaluate(CUT_OFF, ".pst-scrollable-table-container") == []
+    assert page.locator("table:not(.ab-stacked) .ab-wide").count() == 0
 
     link = page.locator(".bd-sidenav a", has_text="Notation")
     assert not link.is_visible()
@@ -175,6 +187,25 @@ def test_a_page_prints_the_same_from_dark_mode_as_from_light(visit):
     assert dark.locator("html").get_attribute("data-theme") == "dark"
 
 
+def test_no_button_is_printed_after_scrolling_back(visit):
+    page = visit("glossary", width=700)
+    page.evaluate(SCROLL_BACK)
+    assert "Back to top" not in printed(page)[0].get_textpage().get_text_range()
+    page.emulate_media(media="print")
+    assert page.locator("button:visible").all_inner_texts() == []
+
+
+def test_nothing_floats_over_the_text_after_scrolling_back(visit):
+    page = visit("index", width=375, has_touch=True, is_mobile=True)
+    page.evaluate(SCROLL_BACK)
+    floating = page.locator("body *:visible").evaluate_all("""(all) => all
+      .filter((part) => getComputedStyle(part).position === "fixed")
+      .filter((part) => part.getBoundingClientRect().bottom > 0)
+      .filter((part) => part.checkVisibility({ opacityProperty: true }))
+      .map((part) => part.id)""")
+    assert floating == []
+
+
 @pytest.mark.parametrize("name", ["05-disorder", "13-volatility"])
 def test_no_printed_page_ends_with_an_empty_frame(name, visit):
     """The last ink of a page is near its last text, or else is a picture."""
@@ -191,7 +222,7 @@ def test_no_printed_page_ends_with_an_empty_frame(name, visit):
 
 
 def test_two_panels_that_nearly_fit_stay_side_by_side(visit):
-    figure = visit("01-market", width=1280).locator("#figure-1-5")
+    figure = visit("01-market", width=1200).locator("#figure-1-5")
     left, right = (panel.bounding_box() for panel in figure.locator("img").all())
     assert left["y"] == right["y"] and left["width"] < 350
 
@@ -204,3 +235,14 @@ def test_on_a_phone_an_equation_fits_or_shows_that_it_goes_on(visit):
                 box.style.getPropertyValue("--ab-fit") !== ""])""")
     assert all(cut == shadow for cut, shadow, _ in equations)
     assert [True, True, True] in equations and [False, False, True] in equations
+
+
+def test_a_table_is_stacked_with_its_headings_only_while_it_does_not_fit(visit):
+    page = visit("notation", width=320)
+    row = page.locator("tr", has_text="n_agents")
+    assert re.fullmatch(
+        r"(?s)Symbol.*Meaning.*See.*In code\s+n_agents", row.inner_text()
+    )
+    page.set_viewport_size({"width": 900, "height": 400})
+    expect(page.locator(".ab-stacked")).to_have_count(0)
+    assert "Meaning" not in row.inner_text()

@@ -1,11 +1,12 @@
 """A search gives sentences, and a click lands on the one that was chosen."""
 
+import json
 import re
 from urllib.parse import quote
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from contents import HTML
+from contents import CHAPTERS, HTML, built
 from playwright.sync_api import expect
 
 SENTENCES = """(results) => results.map((result) => {
@@ -61,6 +62,111 @@ def test_results_are_apt_and_read_as_sentences(query, among_the_first, search):
     assert not page.locator("mjx-merror").all()
 
 
+@pytest.fixture
+def ask(search):
+    """Every link that a query gives, and the text of each, from one window."""
+    page, results = search("")
+
+    def ask(query):
+        page.goto(f"{HTML.as_uri()}/search.html?q={quote(query)}")
+        page.wait_for_selector("html[data-settled]")
+        links = results.locator("a").evaluate_all("all => all.map(a => a.href)")
+        places = [re.sub(r".*/|\.html[^#]*", "", link) for link in links]
+        return places, results.evaluate_all(SENTENCES)
+
+    return ask
+
+
+def test_a_name_of_the_package_is_found_however_it_is_typed(ask):
+    for name, queries in {
+        "run_online": ["ab.run_online", "asymbook.run_online", "`run_online()`"],
+        "plot.show": ["plot.show", "ab.plot.show", "show()"],
+        "Market.draw": ["market.draw", "ab.Market.draw(100, alpha=1.0)"],
+        "alpha_c": ["ab.alpha_c", "alpha_c()"],
+    }.items():
+        for query in queries:
+            assert ask(query)[0][:1] == [f"api#asymbook.{name}"], query
+
+
+@pytest.mark.parametrize(
+    "ours, theirs",
+    [
+        ("Lotka–Volterra", ["Lotka-Volterra", "lotka—volterra", "Lotka‑Volterra"]),
+        ("non-ergodic", ["non–ergodic", "non−ergodic"]),
+        ("coloured noise", ["colored noise"]),
+        ("minimise", ["minimize"]),
+        ("regularisation", ["regularization"]),
+        ("analyse", ["analyze"]),
+        ("behaviour", ["behavior"]),
+        ("grey", ["gray"]),
+        ("ageing", ["aging"]),
+        ("over-parametrised", ["overparameterized"]),
+    ],
+)
+def test_any_dash_and_either_spelling_give_the_same_results(ours, theirs, ask):
+    places, _ = ask(ours)
+    assert places
+    for query in theirs:
+        assert ask(query)[0] == places, query
+
+
+def test_a_hyphen_finds_words_that_stand_apart_but_only_in_order(ask):
+    assert "glossary#term-saddle-point" in ask("saddle-point")[0][:5]
+    assert "glossary#term-generating-functional" in ask("Siggia-Rose")[0]
+    assert ask("point-saddle")[0] == []
+
+
+def test_a_symbol_or_its_name_leads_first_to_its_meaning(ask):
+    for meaning, queries in {
+        "States per agent": ["alpha", r"\alpha", "α", r"$\alpha$", "What is Alpha?"],
+        "Mean square of the time-averaged tilts": ["q"],
+        "Correlation of tilts": ["Q", "Q(t, s)"],
+        "Squared pricing error": ["H"],
+        "Learning rate —": ["Γ", "Gamma", "gamma"],
+        "Direct couplings": ["γ", r"\gamma"],
+        "Lower and upper ends": ["alpha_c", "α*", r"\alpha_{c}"],
+        "Mean return": ["lambda", "lam", "R bar", r"\bar R", "R̄"],
+        "Fractions of agents": ["phi", "φ₀", "phi0"],
+        "Pricing error": ["epsilon"],
+        "Propensity": ["u"],
+        "The step function": ["Theta"],
+    }.items():
+        for query in queries:
+            places, texts = ask(query)
+            assert places[0].startswith("notation#") and meaning in texts[0], query
+    assert ask("alpha")[0][1] == "01-market#equation-1-8"
+    assert "glossary#term-volatility" in ask("volatility")[0][:5]
+
+
+def test_every_function_that_a_page_defines_is_in_the_index():
+    script = (HTML / "_static" / "passages.js").read_text(encoding="utf-8")
+    index = json.loads(script[script.index("[") : -1])
+    names = {
+        page["address"]: {passage.get("code") for passage in page["passages"]}
+        for page in index
+    }
+    for chapter in CHAPTERS:
+        shown = {name.text for name in built(chapter).select(".cell_input .nf")}
+        assert shown and shown <= names[f"book/{chapter}.html"], chapter
+
+
+@pytest.mark.parametrize(
+    "query, name",
+    [
+        ("one_zero_phase", "one_zero_phase"),
+        ("def overspend", "overspend"),
+        ("phase_map()", "phase_map"),  # in a fold
+        ("n_agents", "n_agents"),  # in a table's last column
+    ],
+)
+def test_a_name_is_marked_and_in_view_on_a_phone(query, name, search):
+    page, results = search(query, width=375, height=667)
+    results.first.locator("a").click()
+    page.wait_for_url("**/book/*")
+    page.wait_for_selector("html[data-settled]")
+    expect(page.locator(":target mark", has_text=name)).to_be_in_viewport(ratio=0.99)
+
+
 def test_a_hit_in_a_heading_comes_with_a_sentence_and_is_marked(search):
     page, results = search("Three rounds by hand")
     assert results.first.locator("p").inner_text().startswith("Let Ana and Ben")
@@ -79,6 +185,7 @@ def test_code_is_not_searched_and_a_query_stays_text(search):
 def test_back_returns_to_a_later_result(search):
     page, results = search("tilt")
     page.get_by_role("button", name="Show more").click()
+    expect(results.nth(20).locator("a")).to_be_focused()
     link = results.nth(33).locator("a")
     link.click()
     page.wait_for_url("**/book/*")
