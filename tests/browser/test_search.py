@@ -88,26 +88,26 @@ def test_a_name_of_the_package_is_found_however_it_is_typed(ask):
             assert ask(query)[0][:1] == [f"api#asymbook.{name}"], query
 
 
-@pytest.mark.parametrize(
-    "ours, theirs",
-    [
-        ("Lotka–Volterra", ["Lotka-Volterra", "lotka—volterra", "Lotka‑Volterra"]),
-        ("non-ergodic", ["non–ergodic", "non−ergodic"]),
-        ("coloured noise", ["colored noise"]),
-        ("minimise", ["minimize"]),
-        ("regularisation", ["regularization"]),
-        ("analyse", ["analyze"]),
-        ("behaviour", ["behavior"]),
-        ("grey", ["gray"]),
-        ("ageing", ["aging"]),
-        ("over-parametrised", ["overparameterized"]),
-    ],
-)
-def test_any_dash_and_either_spelling_give_the_same_results(ours, theirs, ask):
-    places, _ = ask(ours)
-    assert places
-    for query in theirs:
-        assert ask(query)[0] == places, query
+def test_any_dash_and_either_spelling_give_the_same_results(ask):
+    for ours, theirs in [
+        ("Lotka–Volterra", "Lotka-Volterra"),
+        ("non-ergodic", "non—ergodic"),
+        ("coloured noise", "colored noise"),
+        ("minimise", "minimize"),
+    ]:
+        assert ask(theirs)[0] == ask(ours)[0] != [], theirs
+
+
+def test_two_spellings_share_a_key_and_two_words_do_not(search):
+    page, _ = search("")
+    same = """regularisation/regularization analyse/analyze neighbours/neighbors
+        centre/center centred/centered grey/gray ageing/aging programme/program
+        over-parametrised/overparameterized sceptic/skeptic defence/defense
+        on-line/on\u2011line on-line/on\u2212line"""
+    different = "four/for our/or metric/meter ledger/ledge"
+    agree = """(pairs) => pairs.filter(
+      (pair) => new Set(pair.split("/").map(bookWords.key)).size === 1)"""
+    assert page.evaluate(agree, f"{same} {different}".split()) == same.split()
 
 
 def test_a_hyphen_finds_words_that_stand_apart_but_only_in_order(ask):
