@@ -10,6 +10,8 @@ FONT_IS_LOADED = """[...document.fonts].some(
 NOT_TYPESET = """[...document.querySelectorAll("article .math")]
   .filter((formula) => !formula.querySelector("mjx-math")
     || formula.querySelector("mjx-merror")).length"""
+CODE_CUT_OFF = """[...document.querySelectorAll(".cell_input pre")]
+  .filter((box) => box.scrollWidth > box.clientWidth).length"""
 SLIDER = "document.querySelector('.ab-slider input')"
 PICTURES = f"[...{SLIDER}.closest('figure').querySelectorAll('img')]"
 CANVASES = "[...document.querySelectorAll('canvas')].map((one) => one.toDataURL())"
@@ -35,9 +37,10 @@ def window(request, tmp_path_factory):
 
 
 def test_formulas_a_slider_and_a_preview(window):
-    window.open((HTML / "book" / "02-measuring.html").as_uri())
+    window.open((HTML / "book" / "09-one-zero-phase.html").as_uri())
     assert window.run("document.querySelectorAll('article .math').length") > 50
     assert window.run(NOT_TYPESET) == 0 and window.run(FONT_IS_LOADED)
+    assert window.run(CODE_CUT_OFF) == 0
 
     window.run(f"{SLIDER}.focus()")
     shown = set()
