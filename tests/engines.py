@@ -11,7 +11,7 @@ import signal
 import socket
 import subprocess
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 
 import pytest
@@ -48,13 +48,16 @@ def program(*names):
 
 
 def eventually(attempt, what):
-    deadline = time.monotonic() + PATIENCE
+    """Errors are waited out too: a script fails if its page is just being left."""
+    deadline, result = time.monotonic() + PATIENCE, None
     while time.monotonic() < deadline:
-        with suppress(ConnectionRefusedError, FileNotFoundError):
+        try:
             if result := attempt():
                 return result
+        except (AssertionError, ConnectionRefusedError, FileNotFoundError) as error:
+            result = error
         time.sleep(0.1)
-    pytest.fail(f"waited {PATIENCE} s for {what}")
+    pytest.fail(f"waited {PATIENCE} s for {what}, and got {result!r}")
 
 
 @contextmanager

@@ -104,7 +104,8 @@ def _definitions(block: nodes.literal_block) -> Iterator[Passage]:
 
 
 def _documented(block: addnodes.desc_signature) -> Iterator[Passage]:
-    name = f"{block['module']}.{block['fullname']}".partition(".")[2]
+    module = (block.get("module") or "").split(".")[1:]  # as typed after `ab.`
+    name = ".".join([*module, block.get("fullname", "")])
     summary = block.parent.next_node(nodes.paragraph)
     text = pieces(nodes.Text(f"{name}: "), summary) if summary else [name]
     yield {"text": text, "stressed": name, "code": name, "inPackage": True}
