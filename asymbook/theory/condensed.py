@@ -16,8 +16,8 @@ import numpy as np
 from .._support.checks import Floats
 from .roots import root
 
-LARGEST_ALPHA = 0.2  # well beyond the last α at which a large error lasts
-MOST_STATES = 3
+# For each number of large errors, an α well beyond the last at which they can last.
+LARGEST_ALPHA = {1: 0.2, 2: 0.06, 3: 0.03}
 # In a hop m² leaks a share α on average. The share is random, so an error that would
 # only just last dies out: the excess over 1 is set by comparison with games.
 LEAK = 1.05
@@ -34,9 +34,9 @@ class Condensed(NamedTuple):
 
 def condensed(alpha: float, lam: float, gamma: float, u0: float) -> Condensed | None:
     """The condensed state with the fewest mispriced states, if any lasts."""
-    for states in range(1, MOST_STATES + 1):
+    for states, largest_alpha in LARGEST_ALPHA.items():
         # Each large error halves ρ, and so doubles the Γ that the next one needs.
-        if alpha > LARGEST_ALPHA or gamma <= 2**states:
+        if alpha > largest_alpha or gamma <= 2**states:
             break
         if found := _follow(states, alpha, lam, gamma, u0):
             return found

@@ -9,7 +9,6 @@ from pytest import approx
 
 import asymbook as ab
 from asymbook.theory import condensed as module
-from asymbook.theory.condensed import condensed
 
 
 def doubts_about(*point, **named):
@@ -104,10 +103,12 @@ def test_two_large_errors_come_and_go_in_a_finite_market(gamma, appear):
     assert ["2 states" in str(one.message) for one in doubts] == [True] * appear
 
 
-def test_no_large_error_lasts_near_the_largest_alpha_that_is_tried():
-    alpha = 0.8 * module.LARGEST_ALPHA
-    for u0 in (0, 0.5, 1, 2, 8):
-        assert not any(condensed(alpha, 0.01, g, u0) for g in np.geomspace(2, 12, 12))
+@pytest.mark.parametrize("states", module.LARGEST_ALPHA)
+def test_no_large_error_lasts_near_the_largest_alpha_that_is_tried(states):
+    alpha = 0.8 * module.LARGEST_ALPHA[states]
+    for u0 in (0, 1, 8):
+        for gamma in 2**states * np.geomspace(1.05, 3.5, 9):
+            assert not module._follow(states, alpha, 0.01, gamma, u0), (u0, gamma)
 
 
 def test_an_array_gets_one_warning_and_money_has_no_unit():
