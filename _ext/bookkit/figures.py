@@ -43,22 +43,14 @@ def stills(figure: nodes.Element) -> list[Still]:
     words = Words(record.caption, record.alt)
 
     def at(position: list[int]) -> Still:
-        frame, settings = (
-            record.frame(position),
-            zip(record.sliders, position, strict=True),
-        )
-        return Still(
-            [
-                Panel(
-                    one.address,
-                    one.width,
-                    one.height,
-                    words.alt_of_panel(n, len(frame)),
-                )
-                for n, one in enumerate(frame)
-            ],
-            "; ".join(f"{slider.name}: {slider.labels[n]}" for slider, n in settings),
-        )
+        frame = record.frame(position)
+        panels = [
+            Panel(one.address, one.width, one.height, words.alt_of_panel(n, len(frame)))
+            for n, one in enumerate(frame)
+        ]
+        settings = zip(record.sliders, position, strict=True)
+        setting = "; ".join(f"{one.name}: {one.labels[n]}" for one, n in settings)
+        return Still(panels, setting)
 
     far = [
         0 if 2 * s.start >= len(s.labels) else len(s.labels) - 1 for s in record.sliders

@@ -2,6 +2,7 @@
 
 import base64
 import html
+import io
 import re
 import sys
 import warnings
@@ -69,7 +70,7 @@ class _Fold:
 
     def __init__(self, shell: Any) -> None:
         self.shell, self.stdout, self.is_collecting = shell, sys.stdout, True
-        self.parts: list[str | Message] = []
+        self.parts: list[io.StringIO | Message] = []
         self.request = self._request()
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             self.widgets = ipywidgets.Widget.widgets
@@ -100,11 +101,10 @@ class _Fold:
     def write(self, text: str) -> int:
         if not self._is_addressed():
             return self.stdout.write(text)
-        if self.parts and isinstance(self.parts[-1], str):
-            self.parts[-1] += text
-        else:
-            self.parts.append(text)
-        return len(text)
+        printed = self.parts[-1] if self.parts else None
+        if not isinstance(printed, io.StringIO):
+            self.parts.append(printed := io.StringIO())
+        return printed.write(text)
 
     def writelines(self, lines: Iterator[str]) -> None:
         self.write("".join(lines))
@@ -138,8 +138,11 @@ class _Fold:
         """HTML for a notebook, and the result in the open for where there is none."""
         overwritten = re.compile(r".*\r(?!\n)")
         parts: list[Message] = [
-            {"data": {"text/plain": overwritten.sub("", part)}, "metadata": {}}
-            if isinstance(part, str)
+            {
+                "data": {"text/plain": overwritten.sub("", part.getvalue())},
+                "metadata": {},
+            }
+            if isinstance(part, io.StringIO)
             else part
             for part in self.parts
         ]

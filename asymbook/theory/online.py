@@ -131,8 +131,10 @@ def online_state(
         u0=checks.array("u0", u0),
     )
     if rivals:
-        share = f" This is the first of {len(rivals)} such points." * (len(rivals) > 1)
-        warnings.warn(rivals[0] + share, BistabilityWarning, stacklevel=2)
+        message = rivals[0]
+        if len(rivals) > 1:
+            message += f" This is the first of {len(rivals)} such points."
+        warnings.warn(message, BistabilityWarning, stacklevel=2)
     return OnlineState(*fields(points))
 
 
@@ -235,8 +237,8 @@ def _rival(
             f"{other.volatility * rbar**2:.3g} and rho near {other.rho:.2f}. The "
             "result assumes that all states share the error. See the end of chapter 13."
         )
-    few_states = alpha < min(0.3, 0.9 * one_alpha_c(ratio, 1.0))
-    if few_states and 0.9 < start < 3 and gamma > 2:  # elsewhere ρ only falls with T
+    may_rise = alpha < 0.3 and 0.9 < start < 3  # elsewhere ρ only falls with T
+    if may_rise and gamma > 2 and alpha < 0.9 * one_alpha_c(ratio, 1.0):
         at = _Warming(rest, alpha, ratio, start).crowd
         # ρ peaks where the jitter of a propensity, √(αT), is about R̄ or less.
         trials = np.geomspace(0.2, 1.6, 10) ** 2 / alpha
