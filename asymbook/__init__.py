@@ -15,11 +15,13 @@ from .simulation.optimum import equilibrium
 from .simulation.sweeps import Sweep, sweep
 from .theory.boundaries import Pocket, alpha_c, alpha_star, pocket
 from .theory.effective import EffectiveAgent, effective_agent
+from .theory.gaussian import tail_moments
 from .theory.online import BistabilityWarning, OnlineState, online_state
 from .theory.steady import SteadyState, steady_state
 
 if TYPE_CHECKING:
     from . import plot as plot
+    from .notebook.checking import checking
     from .notebook.folds import folded
     from .notebook.sliders import Slider, explore
 
@@ -42,6 +44,7 @@ __all__ = [
     "Trajectory",
     "alpha_c",
     "alpha_star",
+    "checking",
     "effective_agent",
     "equilibrium",
     "explore",
@@ -54,10 +57,16 @@ __all__ = [
     "run_online",
     "steady_state",
     "sweep",
+    "tail_moments",
 ]
 
-# These need Matplotlib or IPython, so they are imported on first use.
-_DISPLAY = {"Slider": "sliders", "explore": "sliders", "folded": "folds"}
+# Most of these need Matplotlib or IPython, so they are imported on first use.
+_DISPLAY = {
+    "Slider": "sliders",
+    "checking": "checking",
+    "explore": "sliders",
+    "folded": "folds",
+}
 
 sys.meta_path.insert(0, _old_paths.Forwarder())
 

@@ -20,6 +20,7 @@ from ..market import (
     learning_rates,
     starting_propensities,
 )
+from .measurement import tilts_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,6 +45,11 @@ class ConstrainedRun(Result):
     d: Floats
     varphi: Floats
     propensities: Floats
+
+    @property
+    def tilts(self) -> Floats:
+        """Shape (steps + 1, N). Each agent's tilt y(t), as in (1.6)."""
+        return tilts_of(np.maximum(self.propensities, 0))
 
 
 @interrupts.held()
@@ -126,7 +132,7 @@ def run_constrained(
                 ) from None
             propensities[t] = u
             z = np.maximum(u, 0)
-            y[t] = (z[0] - z[1]) / 2
+            y[t] = tilts_of(z)
             excess[t] = market.returns - rbar - market.signals @ y[t] / agents
             if t == steps:
                 break

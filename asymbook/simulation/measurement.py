@@ -50,6 +50,11 @@ class Trajectory(Result):
     prices: Floats
     states: NDArray[np.int64] | None
 
+    @property
+    def tilts(self) -> Floats:
+        """Shape (T, N). Each agent's tilt y of (1.6), in each snapshot."""
+        return tilts_of(np.maximum(self.propensities, 0))
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Outcome(Result):
@@ -77,6 +82,11 @@ class Outcome(Result):
     investments: Floats
     prices: Floats
 
+    @property
+    def tilts(self) -> Floats:
+        """Shape (N,). Each agent's tilt y = (z₊ - z₋)/2, as in (1.6)."""
+        return tilts_of(self.investments)
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run(Outcome):
@@ -98,6 +108,11 @@ class Run(Outcome):
     volatility: float
     propensities: Floats
     trajectory: Trajectory | None
+
+
+def tilts_of(z: Floats) -> Floats:
+    """Equation (1.6), for investments whose last two axes have shape (2, N)."""
+    return (z[..., 0, :] - z[..., 1, :]) / 2
 
 
 def outcome_fields(market: Market, z: Floats, prices: Floats) -> dict[str, Any]:
