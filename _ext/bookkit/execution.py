@@ -84,7 +84,9 @@ def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = as_myst(cell.source)
-            elif cell.metadata.get("cellView") == "form":
+            elif "model" in cell.metadata.get("tags", []):
+                fold_model(cell)
+            if cell.metadata.get("cellView") == "form":
                 cell.source = cell.source.replace("# @title ", "# ", 1)
         source[0] = nbformat.writes(notebook)
     elif job.path.suffix == ".md" and "kernelspec" in notebook.metadata:
@@ -93,6 +95,15 @@ def prepare(app: Sphinx, docname: str, source: list[str]) -> None:
         metadata["kernelspec"]["inputs"] = stamp
         padding = "\n" * (header.count("\n") - 1)  # keeps the numbers of the lines
         source[0] = f"---\n{json.dumps(metadata, default=str)}{padding}---{rest}"
+
+
+def fold_model(cell: nbformat.NotebookNode) -> None:
+    """Fold it as drawing code is folded, under the names of what it defines."""
+    *most, last = re.findall(r"(?m)^(?:def|class) (\w+)", cell.source) or ["this step"]
+    names = f"{', '.join(most)} and {last}" if most else last
+    cell.metadata.tags.append("hide-input")
+    own = cell.metadata.setdefault("mystnb", {})
+    own.setdefault("code_prompt_show", f"Show the code of {names}")
 
 
 def uncached(app: Sphinx, docnames: Iterable[str]) -> list[Job]:

@@ -13,11 +13,12 @@ TALL_TABLE = 6  # rows, beyond which a table may break across pages
 
 
 def drop_figure_code(book: nodes.document) -> None:
-    """The code that draws a figure, which is folded away on the page."""
+    """The code that draws a figure. A model's is folded too, but is printed."""
     for code in list(book.findall(nodes.container)):
         if code.get("nb_element") == "cell_code_source":
             cell = code.parent
-            if "tag_hide-input" in cell["classes"] and cell.next_node(is_figure):
+            tags = {"tag_hide-input", "tag_model"}.intersection(cell["classes"])
+            if tags == {"tag_hide-input"} and cell.next_node(is_figure):
                 cell.remove(code)
 
 
