@@ -5,6 +5,7 @@ PYTEST := $(BIN)/python -m pytest
 # Two workers, because each chapter may need 1 GB. The tests of a group share a kernel
 # or an environment, and go to one worker.
 WORKERS := -n 2 --dist loadgroup
+SLOW := tests/book/test_chapters.py tests/book/test_changed_numbers.py
 
 .PHONY: book pdf lab handouts renumber check test test-pdf bench clean
 
@@ -29,10 +30,10 @@ check: .venv/test.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(PYTEST) $(WORKERS) tests/package tests/extension tests/book --ignore tests/book/test_chapters.py
+	$(PYTEST) $(WORKERS) tests/package tests/extension tests/book $(SLOW:%=--ignore %)
 
 test: check book
-	$(PYTEST) $(WORKERS) tests/book/test_chapters.py tests/browser tests/install
+	$(PYTEST) $(WORKERS) $(SLOW) tests/browser tests/install
 
 test-pdf: .venv/test.installed pdf
 	$(PYTEST) tests/pdf

@@ -1,5 +1,6 @@
 """Rules for the book's sources that can be checked without running them."""
 
+import ast
 import re
 import subprocess
 import sys
@@ -7,12 +8,21 @@ import sys
 import nbformat
 import pytest
 from bookkit.markdown import SPOILER_WARNING, boxes
-from bookkit.setting import QUICK
+from bookkit.setting import QUICK, at_full
 from contents import BOOK, CHAPTERS, LISTED, PAGES, ROOT, cells, notebook, prose
 from renumber import renumbered
 from without_solutions import without_solutions
 
 chapters = pytest.mark.parametrize("name", CHAPTERS)
+TAGS = {
+    "setup",
+    "housekeeping",
+    "model",
+    "hide-input",
+    "solution",
+    "check",
+    "remove-cell",
+}
 pages = pytest.mark.parametrize("name", PAGES)
 
 
@@ -66,11 +76,13 @@ def test_the_first_code_is_the_common_set_up_cell_and_names_no_address(name):
 
 
 @chapters
-def test_there_is_one_setting_which_is_visible_and_starts_at_quick(name):
+def test_there_is_a_setting_only_if_it_is_used_and_it_starts_at_quick(name):
     code = "\n".join(cell.source for cell in cells(name, "code"))
-    assert len(re.findall(r"(?m)^\s*FULL\s*=(?!=)", code)) == 1
-    (cell,) = (cell for cell in cells(name, "code") if QUICK.search(cell.source))
-    assert not tags(cell) and not cell.metadata.get("jupyter", {}).get("source_hidden")
+    settings = len(re.findall(r"(?m)^\s*FULL\s*=(?!=)", code))
+    (cell,) = (cell for cell in cells(name, "code") if "housekeeping" in tags(cell))
+    assert settings == len(QUICK.findall(cell.source)) == int("if FULL" in code)
+    assert "remove-cell" in tags(cell)
+    assert not cell.metadata.get("jupyter", {}).get("source_hidden")
 
 
 @chapters
@@ -79,12 +91,14 @@ def test_checks_assert_something_and_stay_out_of_the_way(name):
     assert checks
     for cell in checks:
         assert "assert" in cell.source and "print(" not in cell.source
+        (statement,) = ast.parse(cell.source).body
+        assert ast.unparse(statement).startswith("with ab.checking():")
         assert "remove-cell" in tags(cell) and cell.metadata.jupyter.source_hidden
 
 
 @chapters
 def test_code_on_the_page_needs_no_name_from_a_cell_that_is_not(name):
-    code = cells(name, "code")
+    code = [cell for cell in at_full(notebook(name)).cells if cell.cell_type == "code"]
     assert_no_undefined_name(cell for cell in code if "remove-cell" not in tags(cell))
 
 
@@ -124,7 +138,7 @@ def test_without_solutions_every_exercise_stays_and_every_name_is_defined(name):
 @chapters
 def test_no_cell_may_fail_or_be_skipped(name):
     for cell in cells(name, "code"):
-        assert tags(cell) <= {"setup", "check", "solution", "hide-input", "remove-cell"}
+        assert tags(cell) <= TAGS
         assert "NBVAL" not in cell.source
 
 
