@@ -1,9 +1,11 @@
 """What a notebook's results depend on, besides its own code."""
 
+import ast
 import hashlib
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -32,16 +34,30 @@ def named_files(notebook: NotebookNode, path: Path, files: list[Path]) -> list[P
     return [file for file in files if file.name in code or file in imported]
 
 
+class _WithoutDocstrings(ast.NodeTransformer):
+    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
+        return None if isinstance(node.value, ast.Constant) else node
+
+
+def _substance(path: Path) -> bytes:
+    """A hash that is blind to a module's docstrings, comments and layout."""
+    if path.suffix == ".py":
+        with suppress(SyntaxError, ValueError):  # running it will report that
+            tree = _WithoutDocstrings().visit(ast.parse(path.read_bytes()))
+            return hashlib.sha256(ast.dump(tree).encode()).digest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
 def digest(files: list[Path], root: Path) -> str:
     total = hashlib.sha256()
     for path in files:
-        with path.open("rb") as file:
-            total.update(path.relative_to(root).as_posix().encode())
-            total.update(hashlib.file_digest(file, "sha256").digest())
+        total.update(path.relative_to(root).as_posix().encode())
+        total.update(_substance(path))
     return total.hexdigest()[:16]
 
 
 def fingerprint(package: Path) -> str:
-    """Changes whenever the package, or a library that shapes its results, does."""
+    """Changes whenever the package's code, or a library that shapes results, does."""
     source = digest(files_in(package, skipping=["__pycache__"]), package)
     return " ".join([source, *map(version, LIBRARIES)])

@@ -120,6 +120,11 @@ def test_a_fork_with_its_own_chapters_data_and_settings(tmp_path):
 
     for name in ("mine.ipynb", "text.md"):
         (book.folder / name).unlink()
+    module = tmp_path / "asymbook/market.py"
+    module.write_bytes(
+        module.read_bytes().replace(b'"""', b'"""Reworded. ', 1) + b"# !"
+    )
+    assert book.build() == set()
     book.write("../asymbook/theory/new.py", "")
     assert book.build() == {"own.ipynb"}
 

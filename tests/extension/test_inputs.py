@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from bookkit import inputs
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
@@ -28,6 +29,34 @@ def test_the_fingerprint_follows_the_package_and_its_libraries(tmp_path, monkeyp
     assert changed()
     monkeypatch.setattr(inputs, "version", lambda library: "0.0")
     assert changed()
+
+
+MODULE = '''"""Prices."""
+def price(z):
+    """Equation (1.1)."""
+    return z + 1, "up"  # in every state
+'''
+
+
+@pytest.mark.parametrize(
+    "old, new, matters",
+    [
+        ("(1.1)", "(1.2),\n\n    renumbered", False),
+        ('"""Prices."""\n', "", False),
+        ("in every state", "in no state\n", False),
+        ("z + 1", "(z+1)", False),
+        ("\n", "\r\n", False),
+        ("z + 1", "z + 1.0", True),
+        ('"up"', '"down"', True),
+        ("return z", "z", True),
+        ("def price", "def def", True),
+    ],
+)
+def test_only_code_changes_the_fingerprint(old, new, matters, tmp_path):
+    (tmp_path / "market.py").write_bytes(MODULE.encode())
+    before = inputs.fingerprint(tmp_path)
+    (tmp_path / "market.py").write_bytes(MODULE.replace(old, new).encode())
+    assert (inputs.fingerprint(tmp_path) != before) == matters
 
 
 def test_a_notebook_depends_on_the_files_that_its_code_names(tmp_path):
