@@ -37,5 +37,6 @@ parts:
       - file: book/paper-map
       - file: book/api
       - file: book/teaching
+      - file: book/contributing
       - file: book/performance
       - file: book/references

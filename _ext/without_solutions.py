@@ -30,8 +30,8 @@ def without_solutions(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
             text = replace_boxes(cell.source, _drop_solution)
             if SOLUTION.search(text):
                 raise ValueError(
-                    "a solution is not a <details> fold of the form that the teaching "
-                    f"guide shows, and would be handed out: {text[:60]!r}"
+                    "a solution is not a <details> fold of the form that the page for "
+                    f"contributors shows, and would be handed out: {text[:60]!r}"
                 )
             if after_solution := text != cell.source:
                 cell.source = without_warning(text).strip()
