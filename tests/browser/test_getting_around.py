@@ -76,7 +76,7 @@ def test_the_buttons_work_with_site_data_blocked(open_address):
         page.locator(".theme-switch-button:visible").tap()
         expect(page.locator("html")).to_have_attribute("data-mode", mode)
     page.locator(".search-button__button:visible").tap()
-    page.keyboard.type("ledger\n")
+    page.keyboard.type("surplus\n")
     page.wait_for_selector("#ab-results li")
 
 

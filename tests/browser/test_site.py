@@ -36,8 +36,12 @@ def test_no_internal_link_is_broken():
 def test_the_page_is_at_full_and_its_download_is_the_chapter_at_quick(name):
     page = parsed(HTML / "book" / f"{name}.html")
     words = page.article.get_text()
-    assert re.findall(r"(?m)^FULL = (\w+)", words) == ["True"]
-    assert not re.search("Spoiler warning|@title|BOOK_ZIP", words)
+    assert not re.search("Spoiler warning|@title|BOOK_ZIP|FULL|threadpool", words)
+    code = "\n".join(
+        c.source for c in notebook(name).cells if not c.metadata.get("tags")
+    )
+    for at_full in re.findall(r"(?m)^(\w+ = \d+) if FULL", code):
+        assert re.search(rf"(?m)^{at_full}\b", words)
 
     link = page.select_one("a.btn-download-source-button")["href"]
     download = nbformat.read(HTML / "book" / link, as_version=4)
@@ -47,6 +51,18 @@ def test_the_page_is_at_full_and_its_download_is_the_chapter_at_quick(name):
     for cell in source.cells:
         cell.source = re.sub("BOOK_ZIP = .*", "", cell.source)
     assert download == source
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_model_is_folded_under_the_names_of_its_functions(name):
+    models = parsed(HTML / "book" / f"{name}.html").select(".tag_model")
+    tags = [cell.metadata.get("tags") for cell in notebook(name).cells]
+    assert len(models) == tags.count(["model"])
+    for model in models:
+        fold = model.select_one("details:not([open])")
+        for function in re.findall(r"(?m)^def (\w+)", fold.pre.get_text()):
+            assert function in fold.summary.get_text()
+        assert "figure" not in fold.summary.get_text()
 
 
 @pytest.mark.parametrize("name, suffix", [("01-market", "ipynb"), ("recipe", "md")])

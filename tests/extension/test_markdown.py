@@ -66,3 +66,27 @@ def test_only_the_setting_is_switched_and_only_in_a_copy():
         code.replace("False", "True", 1),
     ]
     assert notebook.cells[1].source == code
+
+
+@pytest.mark.parametrize(
+    "code, shown",
+    [
+        ("markets = 40 if FULL else 16  # at each α", "markets = 40  # at each α"),
+        ("α = f(1 if FULL else 2, n=(3, 4) if FULL else (5, 6))", "α = f(1, n=(3, 4))"),
+        ("n = (1 + 2) if FULL else (3 + 4)", "n = (1 + 2)"),
+        ("n = (\n    [1, 2]\n    if FULL\n    else [3]\n)", "n = (\n    [1, 2]\n)"),
+        ("n = 1 if FULL else 2 if FULL else 3", "n = 1"),
+        ("n = '1 if FULL else 2'", None),
+        ("n = 1 if FULL and slow else 2", None),
+        ("%time n = 1 if FULL else 2", None),
+    ],
+)
+def test_a_setting_that_is_off_the_page_is_resolved(code, shown):
+    setting = new_code_cell("FULL = False", metadata={"tags": ["remove-cell"]})
+    notebook = new_notebook(cells=[setting, new_code_cell(code)])
+    assert at_full(notebook).cells[1].source == (shown or code)
+    setting.metadata.tags = []
+    assert (
+        at_full(new_notebook(cells=[setting, *notebook.cells[1:]])).cells[1].source
+        == code
+    )

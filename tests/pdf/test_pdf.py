@@ -102,9 +102,22 @@ def test_every_equation_is_printed_and_no_check_is(texts):
         checks = [
             c for c in cells(name, "code") if "check" in c.metadata.get("tags", [])
         ]
-        lines = re.findall(r"(?m)^assert .{25}", "\n".join(c.source for c in checks))
+        lines = re.findall(
+            r"(?m)^ +(assert .{25})", "\n".join(c.source for c in checks)
+        )
         assert lines and not any(line in book for line in lines)
-    assert not re.search("Checks of|BOOK_ZIP", book)
+    assert not re.search("Checks of|BOOK_ZIP|threadpool_limits\\(1", book)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_science_is_printed_and_the_drawing_is_not(name, texts):
+    book = re.sub(r"\s+", "", "".join(texts))
+    for cell in cells(name, "code"):
+        tags = cell.metadata.get("tags", [])
+        if tags in ([], ["model"], ["solution"]):
+            for opening in re.findall(r"(?m)^def \w+\(\w*", cell.source):
+                assert opening.replace(" ", "") in book
+    assert "plot.shade_phases(ax)" not in book.partition("Glossary")[0]
 
 
 def test_nothing_enters_the_margins(sheets):
