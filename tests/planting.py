@@ -9,6 +9,7 @@ tests plant them at the quick setting. For the full one, or to try a new error, 
 import argparse
 import contextlib
 import io
+import os
 import sys
 import tomllib
 
@@ -76,6 +77,7 @@ def main():
     parser.add_argument("numbers", nargs="*", type=int, help="by default, all chapters")
     parser.add_argument("--full", action="store_true", help="run with FULL = True")
     arguments, all_caught = parser.parse_args(), True
+    os.environ["PYTEST_CURRENT_TEST"] = "planting"  # or a check would only print a line
     sys.path.append(str(ROOT / "_ext"))
     from bookkit.setting import at_full
 
