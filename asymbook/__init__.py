@@ -72,12 +72,12 @@ sys.meta_path.insert(0, _old_paths.Forwarder())
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plot" or name in _old_paths.MOVED:
-        return importlib.import_module(f".{name}", __name__)
+    if name == "plot":
+        return importlib.import_module(".plot", __name__)
     if name in _DISPLAY:
         module = importlib.import_module(f".notebook.{_DISPLAY[name]}", __name__)
         return getattr(module, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _old_paths.once_in(__name__)(name)
 
 
 def __dir__() -> list[str]:

@@ -18,7 +18,7 @@ BYTES_PER_SIGNAL = 16
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Market:
-    """One market: N agents and Ω states of the world.
+    """One market: N agents and Ω states of the world, as in chapter 1.
 
     Both arguments are copied, and kept as read-only attributes of the same names.
 
@@ -75,8 +75,8 @@ class Market:
     ) -> Market:
         """Draw a random market of N ``agents`` and ``round(alpha * N)`` states.
 
-        Signals are fair coins. Returns are ``rbar + lam * g / sqrt(N)``, with g a
-        standard Gaussian.
+        Signals are fair coins. Returns are ``rbar + lam * ζ / sqrt(N)``, with ζ a
+        standard Gaussian: (1.9) in chapter 1.
 
         Examples
         --------
@@ -119,8 +119,8 @@ class Market:
     def prices(self, investments: ArrayLike) -> Floats:
         """The price in every state: the mean of what the agents invest in it.
 
-        ``investments`` has shape (2, N), row 0 for signal +1, or is a stack of such
-        arrays.
+        This is (1.1), in the form (1.7). ``investments`` has shape (2, N), row 0 for
+        signal +1, or is a stack of such arrays.
 
         Examples
         --------

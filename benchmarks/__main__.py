@@ -1,4 +1,4 @@
-"""Measure the package beside its baselines, and print Markdown tables."""
+"""Measure the package beside its baselines, and print book/performance.md's tables."""
 
 import argparse
 import os
@@ -6,33 +6,50 @@ import platform
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from asymbook._support.threads import allowed_cores
 
-from . import book, chapters, game_baselines, games, scaling, solvers, vectors
-from .timing import Row
+from . import book, chapters, fallback, game_baselines, games, scaling, solvers, vectors
+from .timing import HEADING
 
-ROWS = {
-    "sweep": games.sweep,
-    "online": games.online,
-    "batch": games.batch,
-    "two-cores": games.sweep_on_two_cores,
-    "effective": solvers.effective,
-    "effective-large": solvers.effective_large,
-    "steady": solvers.steady,
-    "online-state": solvers.online_state,
-    "equilibrium": solvers.equilibrium,
-    "book": book.build,
+# The sections of the page, in its order: each has a heading, and rows by name.
+TABLES: dict[str, tuple[tuple[str, ...], dict[str, Callable[..., Any]]]] = {
+    "The chapters": (chapters.HEADING, {"chapters": chapters.rows}),
+    "The games": (
+        HEADING,
+        {
+            "sweep": games.sweep,
+            "online": games.online,
+            "batch": games.batch,
+            "two-cores": games.sweep_on_two_cores,
+        },
+    ),
+    "The theory": (
+        HEADING,
+        {
+            "effective": solvers.effective,
+            "effective-large": solvers.effective_large,
+            "steady": solvers.steady,
+            "online-state": solvers.online_state,
+        },
+    ),
+    "The optimiser": (
+        HEADING,
+        {"nnls": solvers.equilibrium_and_scipy, "equilibrium": solvers.equilibrium},
+    ),
+    "Without the compiler": (HEADING, {"fallback": fallback.rows}),
+    "The build": (HEADING[:2], {"book": book.build}),
+    "Larger problems": (scaling.HEADING, {"scaling": scaling.rows}),
 }
-NAMES = [*ROWS, "scaling", "chapters"]
+NAMES = [name for _, rows in TABLES.values() for name in rows]
 # What is measured again with the widest vectors, on a processor that has AVX-512.
 KERNELS = ["sweep", "online", "batch"]
-WARM_UP = Path(__file__).parents[1] / ".binder" / "compile_kernels.py"
 
 
 def processor() -> str:
@@ -66,7 +83,7 @@ def hardware() -> str:
 def print_table(heading: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> None:
     print("\n| " + " | ".join(heading) + " |\n" + "|---" * len(heading) + "|")
     for row in rows:
-        print("| " + " | ".join(row) + " |", flush=True)
+        print("| " + " | ".join(row[: len(heading)]) + " |", flush=True)
 
 
 def main() -> None:
@@ -107,15 +124,10 @@ def main() -> None:
         f"Best {kind} time of repeated runs on one core, unless a row says otherwise."
     )
     with threadpool_limits(1):
-        if chosen := [ROWS[name] for name in names if name in ROWS]:
-            print_table(
-                Row.HEADING, (r.cells() for rows in chosen for r in rows(clock))
-            )
-        if "scaling" in names:
-            print_table(scaling.HEADING, scaling.rows(clock))
-    if "chapters" in names:
-        subprocess.run([sys.executable, WARM_UP], check=True)
-        print_table(chapters.HEADING, chapters.rows())
+        for title, (heading, rows) in TABLES.items():
+            if chosen := [rows[name] for name in rows if name in names]:
+                print(f"\n### {title}")
+                print_table(heading, (row for each in chosen for row in each(clock)))
 
 
 if __name__ == "__main__":

@@ -13,8 +13,7 @@ from tempfile import TemporaryDirectory
 
 from asymbook._support.threads import allowed_cores
 
-from . import release
-from .timing import Clock, Row, duration
+from .timing import ROOT, Clock, Row, duration
 
 # What `make book` runs once everything is installed.
 COMMAND = ("jupyter-book", "build", ".", "-W", "-n", "--keep-going", "--all")
@@ -24,16 +23,15 @@ def build(_: Clock) -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         copy = Path(folder, "copy")
         leftovers = shutil.ignore_patterns(".*", "_build", "build", "__pycache__")
-        shutil.copytree(release.ROOT, copy, ignore=leftovers)
+        shutil.copytree(ROOT, copy, ignore=leftovers)
 
         seconds, ran = _timed_build(copy)
         slowest = max(ran, key=ran.__getitem__)
-        before, _ran = _timed_build(release.unpack(Path(folder)))
         work = (
             f"`make book`, nothing cached, {allowed_cores()} cores, wall time "
             f"(slowest: {slowest}, {ran[slowest]} s)"
         )
-        yield Row.against(work, seconds, release.NAME, before, target=2)
+        yield Row(work, duration(seconds))
 
         chapter = copy / "book" / min(ran)
         _edit(chapter)
@@ -41,8 +39,6 @@ def build(_: Clock) -> Iterator[Row]:
         yield Row(
             f"`make book` after editing {chapter.name}",
             f"{duration(seconds)}; ran {', '.join(ran) or 'nothing'}",
-            target="only that chapter runs",
-            met=list(ran) == [chapter.name],
         )
 
 

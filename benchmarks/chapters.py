@@ -2,6 +2,8 @@
 
 import json
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,11 +12,9 @@ from tempfile import TemporaryDirectory
 import nbformat
 from nbclient import NotebookClient
 
-from .release import ROOT
-from .timing import duration
+from .timing import ROOT, Clock, duration
 
-HEADING = ("Chapter", "Run All", "Memory", "Slowest slider move", "Met")
-SECONDS, BYTES = 60, 1e9
+HEADING = ("Chapter", "Run All", "Memory", "Slowest slider move")
 
 BEFORE = """\
 import ipywidgets as _widgets
@@ -37,12 +37,13 @@ print(json.dumps([finished, peak, max(moves)]))
 """
 
 
-def rows() -> Iterator[tuple[str, ...]]:
+def rows(_: Clock) -> Iterator[tuple[str, ...]]:
     """The time includes starting the kernel. This needs Linux."""
+    subprocess.run([sys.executable, ROOT / ".binder/compile_kernels.py"], check=True)
     for path in sorted((ROOT / "book").glob("*.ipynb")):
         seconds, peak, move = _run(path)
-        met = "yes" if seconds <= SECONDS and peak < BYTES else "**no**"
-        yield path.stem, f"{seconds:.0f} s", f"{peak / 1e9:.2f} GB", duration(move), met
+        link = f"[{int(path.name[:2])}]({path.name})"
+        yield link, f"{seconds:.0f} s", f"{peak / 1e9:.2f} GB", duration(move)
 
 
 def _run(path: Path) -> tuple[float, float, float]:

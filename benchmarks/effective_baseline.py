@@ -62,12 +62,12 @@ def full_response(
         u += (np.stack([force, -force]) - impact * z) / 2
 
         weights = (-alpha / 2 * row).astype(np.float32)
-        push = np.full((t + 1, paths), 0.5, np.float32)  # row t is the kick itself
+        dF = np.full((t + 1, paths), 0.5, np.float32)  # row t is the perturbation
         for s in range(t):
             dy[s][t - s - 1] = dy_now[s]
-            np.dot(weights[s + 1 :], dy[s][: t - s], out=push[s])
+            np.dot(weights[s + 1 :], dy[s][: t - s], out=dF[s])
         if impact:
             du[:, :t] -= impact / 2 * dz
-        du[0, : t + 1] += push
-        du[1, : t + 1] -= push
+        du[0, : t + 1] += dF
+        du[1, : t + 1] -= dF
     return Q, G

@@ -1,6 +1,6 @@
 """The two games written the plain way, in C and in NumPy. They measure nothing.
 
-Each returns the final propensities, from u = 0 with Γ = 1.
+Each returns the final propensities, from u = 0. On-line, Γ = 1.
 """
 
 import ctypes
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from asymbook import Market
 from asymbook._support.checks import Floats
-from asymbook._support.lanes import padded
+from asymbook.simulation.fast.lanes import padded
 
 from .vectors import c_flags
 
@@ -73,12 +73,16 @@ def online_in_numpy(market: Market, states: States, eta: float) -> Floats:
     return u.reshape(2, n)
 
 
-def batch_in_numpy(market: Market, steps: int) -> Floats:
-    """At η = 0: one product for the prices, and one for what the agents learn."""
+def batch_in_numpy(market: Market, steps: int, eta: float, gamma: float) -> Floats:
+    """One product for the prices, and one for what the agents learn."""
     n_states, n = market.signals.shape
     sees = np.hstack([market.signals > 0, market.signals < 0])
-    pricing, learning = padded(sees / n), padded(sees / n_states)
+    pricing, learning = padded(sees / n), padded(gamma * sees / n_states)
+    friction = eta / n * learning.sum(axis=0)
     u, returns = np.zeros(pricing.shape[1]), market.returns
     for _ in range(steps):
-        u += (returns - pricing.dot(np.maximum(u, 0))).dot(learning)
+        z = np.maximum(u, 0)
+        u += (returns - pricing.dot(z)).dot(learning)
+        if eta:
+            u -= friction * z
     return u[: 2 * n].reshape(2, n)

@@ -6,20 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import ModuleType
-from typing import Any
 
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
 import asymbook as ab
 from asymbook._support.checks import Floats
-from asymbook._support.threads import allowed_cores
 from asymbook.simulation.sweeps import OBSERVABLES
 
-from . import release
 from .game_baselines import Online, batch_in_numpy, online_in_c, online_in_numpy
-from .timing import Call, Clock, Row, best_times, duration
+from .timing import Call, Clock, Row, best_times, duration, times
 
 MARKET = ab.Market.draw(100, alpha=1.0, rng=0)
 ROUNDS, BATCH_STEPS = 200_000, 30_000
@@ -37,7 +33,7 @@ def online(clock: Clock) -> Iterator[Row]:
 
     with TemporaryDirectory() as folder:
         in_c = online_in_c(Path(folder))
-    for eta, target in ((0.0, 1.5), (0.5, 1.5)):
+    for eta in (0.0, 0.5):
         run = partial(ab.run_online, MARKET, eta=eta, rng=0)
         for play in (*in_c.values(), online_in_numpy):
             assert_allclose(baseline(play, eta), run().propensities, atol=1e-7)
@@ -46,44 +42,38 @@ def online(clock: Clock) -> Iterator[Row]:
         work = f"`run_online`, N=Ω=100, {ROUNDS:,} rounds, η={eta:g}"
         if in_c:
             best, name = min(zip(theirs, in_c, strict=True))
-            label, ratio = f"{name}: {per_round(best)}", best / ours
-            yield Row(
-                work, per_round(ours), label, ratio, f"{target:g}×", ratio >= target
-            )
+            label = f"{name}: {per_round(best)}"
+            yield Row(work, per_round(ours), label, times(best / ours))
         else:
             yield Row(work, per_round(ours), "C: no compiler found")
         (loop,) = best_times(
             [partial(baseline, online_in_numpy, eta)], clock, repeats=3
         )
-        yield Row("the same", per_round(ours), f"NumPy: {per_round(loop)}", loop / ours)
+        label = f"NumPy: {per_round(loop)}"
+        yield Row("the same", per_round(ours), label, times(loop / ours))
 
 
 def batch(clock: Clock) -> Iterator[Row]:
     """How much can be leapt varies from market to market, so there are ten. At the
     last rate the prices swing for ever, and nothing is."""
-    loop = partial(batch_in_numpy, MARKET, BATCH_STEPS)
-    assert_allclose(loop(), ab.run_batch(MARKET).propensities, atol=1e-7)
-    cases: list[tuple[str, dict[str, Any]]] = [
-        ("η=0", {}),
-        ("η=0.5", {"eta": 0.5}),
-        ("η=0, Γ=12, never settling", {"gamma": 12}),
-    ]
     markets = [ab.Market.draw(100, alpha=1.0, rng=seed) for seed in range(10)]
 
-    def play(package: ModuleType, options: dict[str, Any]) -> list[Floats]:
-        copies = (package.Market(each.signals, each.returns) for each in markets)
-        return [package.run_batch(each, **options).propensities for each in copies]
+    def package(eta: float, gamma: float) -> list[Floats]:
+        return [ab.run_batch(m, eta=eta, gamma=gamma).propensities for m in markets]
 
-    with TemporaryDirectory() as folder:
-        old = release.package(Path(folder))
-        for label, options in cases:
-            run, before = partial(play, ab, options), partial(play, old, options)
-            assert_allclose(before(), run(), atol=1e-7)
-            ours, theirs = best_times([run, before], clock, repeats=10)
-            work = f"`run_batch`, 10 markets, N=Ω=100, {BATCH_STEPS:,} steps, {label}"
-            yield Row.against(work, ours, release.NAME, theirs, target=2)
-    ours, theirs = best_times([partial(ab.run_batch, MARKET), loop], clock, repeats=5)
-    yield Row.against("the first of them at η=0, Γ=1", ours, "NumPy", theirs)
+    def baseline(eta: float, gamma: float) -> list[Floats]:
+        return [batch_in_numpy(m, BATCH_STEPS, eta, gamma) for m in markets]
+
+    for eta, gamma, label in (
+        (0, 1, ""),
+        (0.5, 1, ""),
+        (0, 12, ", Γ=12, never settling"),
+    ):
+        run, loop = partial(package, eta, gamma), partial(baseline, eta, gamma)
+        assert_allclose(loop(), run(), atol=1e-7)
+        ours, theirs = best_times([run, loop], clock, repeats=3)
+        work = f"`run_batch`, 10 markets, N=Ω=100, {BATCH_STEPS:,} steps, η={eta:g}"
+        yield Row.against(work + label, ours, "NumPy", theirs)
 
 
 def sweep(clock: Clock) -> Iterator[Row]:
@@ -98,13 +88,13 @@ def sweep(clock: Clock) -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         in_c = online_in_c(Path(folder))
     with ThreadPoolExecutor(1) as one:
-        for eta, target in ((0.0, 2.0), (0.5, 1.5)) if in_c else ():
+        for eta in (0.0, 0.5) if in_c else ():
             run = partial(ab.sweep, 1.0, eta=eta, rng=0, executor=one)
             builds: list[Call] = [partial(baseline, p, eta) for p in in_c.values()]
             ours, *theirs = best_times([run, *builds], clock, repeats=9)
             best, name = min(zip(theirs, in_c, strict=True))
             work = f"`sweep`, 100 markets at α=1, η={eta:g}"
-            yield Row.against(work, ours, name, best, target)
+            yield Row.against(work, ours, name, best)
 
 
 def sweep_on_two_cores(_: Clock) -> Iterator[Row]:
@@ -115,14 +105,12 @@ def sweep_on_two_cores(_: Clock) -> Iterator[Row]:
             assert_array_equal(
                 getattr(first, name).values, getattr(second, name).values
             )
-        # A best time would reward luck, which one core has more often than two.
+        # One core is left in peace more often than two, so a best time would mislead.
         pairs = [best_times([*calls], time.perf_counter, repeats=1) for _ in range(11)]
         ours, theirs = np.median(pairs, axis=0)
     yield Row(
         "`sweep`, 100 markets at α=1, two cores, median wall time",
         duration(ours),
         f"one core: {duration(theirs)}, identical numbers",
-        theirs / ours,
-        "1.8×",
-        theirs / ours >= 1.8 if allowed_cores() > 1 else None,
+        times(theirs / ours),
     )

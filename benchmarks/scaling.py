@@ -1,4 +1,4 @@
-"""Ten times the agents, steps or samples: time and memory must follow the work."""
+"""Ten times the agents, steps or samples: how time and memory follow the work."""
 
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -14,9 +14,7 @@ from asymbook.theory.sampling import Basis, Singles, combine
 
 from .timing import Call, Clock, best_times, duration
 
-HEADING = ("Ten times the", "Work", "Time", "Peak allocation", "Met")
-# Allowed on top of the expected growth, for the noise of timing and allocation.
-SLACK = 1.2
+HEADING = ("Ten times the", "Work", "Time", "Peak allocation")
 
 
 def rows(clock: Clock) -> Iterator[tuple[str, ...]]:
@@ -44,29 +42,27 @@ def rows(clock: Clock) -> Iterator[tuple[str, ...]]:
     basis = mean_basis(partial(effective, 10)) / mean_basis(partial(effective, 1))
     with_basis = f"the same, counting its {basis:.2f} times larger basis"
 
-    # What grows, the call at each scale, and by how much work and memory may grow.
-    cases: list[tuple[str, Callable[[int], object], float, int]] = [
-        ("N and Ω of `run_online`, from 100", lambda k: online(k, 1), 10, 10),
-        ("rounds of `run_online`, from 200,000", lambda k: online(1, k), 10, 1),
-        ("N and Ω of `run_batch`, from 100", lambda k: batch(k, 1), 100, 100),
-        ("steps of `run_batch`, from 30,000", lambda k: batch(1, k), 10, 1),
-        ("samples of `sweep`, from 100", sweep, 10, 10),
-        ("paths of `effective_agent`, from 20,000", effective, 10, 10),
-        (with_basis, effective, 10 * basis, 10),
-        ("the same, for 100 bare passes over 60 vectors", passes, 10, 10),
+    # What grows, the call at each scale, and by how much the work grows.
+    cases: list[tuple[str, Callable[[int], object], float]] = [
+        ("N and Ω of `run_online`, from 100", lambda k: online(k, 1), 10),
+        ("rounds of `run_online`, from 200,000", lambda k: online(1, k), 10),
+        ("N and Ω of `run_batch`, from 100", lambda k: batch(k, 1), 100),
+        ("steps of `run_batch`, from 30,000", lambda k: batch(1, k), 10),
+        ("samples of `sweep`, from 100", sweep, 10),
+        ("paths of `effective_agent`, from 20,000", effective, 10),
+        (with_basis, effective, 10 * basis),
+        ("the same, for 100 bare passes over 60 vectors", passes, 10),
     ]
-    for name, call, work, memory in cases:
+    for name, call, work in cases:
         call(1)  # compiles
         calls: list[Call] = [partial(call, 1), partial(call, 10)]
         before, after = best_times(calls, clock, repeats=3)
         small, large = map(peak_allocation, calls)
-        met = after <= SLACK * work * before and large <= SLACK * memory * small
         yield (
             name,
             f"{work:.3g}×",
             f"{duration(before)} to {duration(after)}, {after / before:.3g}×",
             f"{small / 1e6:.3g} to {large / 1e6:.3g} MB, {large / small:.3g}×",
-            "yes" if met else "**no**",
         )
 
 

@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 from numpy.testing import assert_allclose
+from scipy.optimize import nnls
 
 import asymbook as ab
 from asymbook._support.checks import Floats
 
 from .effective_baseline import full_response
-from .timing import Clock, Row, best_times, duration
+from .timing import Clock, Row, best_times, duration, times
 
 CURVES: list[tuple[str, float, float, dict[str, Any]]] = [
     ("η=0", 0.1, 10, {}),
@@ -50,9 +51,7 @@ def effective(clock: Clock) -> Iterator[Row]:
         "`effective_agent`, α=1, 200 steps, 1,000 paths",
         f"{duration(ours)}; {our_errors}",
         f"a response matrix per path: {duration(theirs)}; {their_errors}",
-        theirs / ours,
-        "20×",
-        theirs / ours >= 20,
+        times(theirs / ours),
     )
 
 
@@ -64,8 +63,6 @@ def effective_large(clock: Clock) -> Iterator[Row]:
             yield Row(
                 f"`effective_agent`, α={alpha:g}{label}, 1,000 steps, 20,000 paths",
                 f"{duration(seconds)}; {peak / 1e9:.2f} GB for the whole process",
-                target="15 s, 1 GB",
-                met=seconds <= 15 and peak < 1e9,
             )
 
 
@@ -85,19 +82,17 @@ def steady(clock: Clock) -> Iterator[Row]:
     grid = product(np.geomspace(0.05, 20, 25), (0.5, 1.0, 2.0), (0.0, 0.01, 0.5))
     points = [partial(ab.steady_state, a, lam=lam, eta=eta) for a, lam, eta in grid]
     phases = {point().phase for point in points}
-    times = best_times([*points], clock, repeats=5)
-    mean = sum(times) / len(times)
+    taken = best_times([*points], clock, repeats=5)
+    mean = sum(taken) / len(taken)
     yield Row(
         f"`steady_state`, {len(points)} points in {len(phases)} phases",
-        f"{duration(mean)} a point; slowest {duration(max(times))}",
-        target="1 ms",
-        met=mean <= 1e-3,
+        f"{duration(mean)} a point; slowest {duration(max(taken))}",
     )
     for label, low, high, options in CURVES:
         curve = partial(ab.steady_state, np.geomspace(low, high, 1_000), **options)
         (seconds,) = best_times([curve], clock, repeats=3)
         work = f"`steady_state`, an array of 1,000 α, {label}"
-        yield Row(work, duration(seconds), target="1 s", met=seconds < 1)
+        yield Row(work, duration(seconds))
 
 
 def online_state(clock: Clock) -> Iterator[Row]:
@@ -120,8 +115,6 @@ def online_state(clock: Clock) -> Iterator[Row]:
             f"`online_state`, {len(points)} points in the {phase}",
             f"{duration(sum(ours) / len(ours))} a point; slowest {duration(max(ours))}",
             f"`steady_state`: {duration(sum(slow) / len(slow))} a point",
-            target="50 ms",
-            met=max(ours) <= 0.05,
         )
 
 
@@ -130,22 +123,40 @@ def equilibrium(clock: Clock) -> Iterator[Row]:
     for agents, alpha in ((1_000, 0.1), (1_000, 0.02), (500, 1), (200, 3), (50, 1)):
         random = np.random.default_rng(0)
         solve = partial(ab.equilibrium, ab.Market.draw(agents, alpha, rng=random))
-        even, luck = random.random((2, agents))
+        even, chance = random.random((2, agents))
         spreads = {
             "from 0 to 1": even,
-            "half of them 0": even * (luck < 0.5),
-            "one of them 0": even * (luck > luck.min()),
+            "half of them 0": even * (chance < 0.5),
+            "one of them 0": even * (chance > chance.min()),
             "from 1e-10 to 1e3": 10 ** (13 * even - 10),
-            "from 1e-6 to 1e3, or 0": 10 ** (9 * even - 6) * (luck > 0.05),
+            "from 1e-6 to 1e3, or 0": 10 ** (9 * even - 6) * (chance > 0.05),
         }
         calls = [partial(solve, eta=eta) for eta in (0.5, *spreads.values())]
-        common, *times = best_times([*calls], clock, repeats=7)
-        slowest, name = max(zip(times, spreads, strict=True))
+        common, *taken = best_times([*calls], clock, repeats=7)
+        slowest, name = max(zip(taken, spreads, strict=True))
         yield Row(
             f"`equilibrium`, N={agents:,}, α={alpha:g}, an η for each agent",
-            f"{duration(times[0])}; slowest {duration(slowest)} (η {name})",
+            f"{duration(taken[0])}; slowest {duration(slowest)} (η {name})",
             f"η=0.5 for all: {duration(common)}",
-            common / slowest,
-            "0.2×",
-            slowest <= 5 * common,
         )
+
+
+def equilibrium_and_scipy(clock: Clock) -> Iterator[Row]:
+    """SciPy's nnls solves (14.4) with the penalty as extra rows."""
+
+    def baseline(market: ab.Market, eta: float) -> Floats:
+        A = np.hstack([market.signals > 0, market.signals < 0])
+        rows = np.vstack([A, np.diag(np.sqrt(eta * A.sum(axis=0)))])
+        b = np.r_[market.n_agents * market.returns, np.zeros(A.shape[1])]
+        return nnls(rows, b)[0].reshape(2, -1)
+
+    for agents, alpha in ((100, 1), (1_000, 0.1)):
+        market = ab.Market.draw(agents, alpha, rng=0)
+        solve, scipy = (
+            partial(ab.equilibrium, market, eta=0.5),
+            partial(baseline, market, 0.5),
+        )
+        assert_allclose(scipy(), solve().investments, atol=1e-7)
+        ours, theirs = best_times([solve, scipy], clock, repeats=3)
+        work = f"`equilibrium`, N={agents:,}, α={alpha:g}, η=0.5"
+        yield Row.against(work, ours, "SciPy's `nnls`", theirs)

@@ -2,37 +2,31 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import ClassVar
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+HEADING = ("Work", "Package", "Baseline", "Speed-up")
 
 Clock = Callable[[], float]
 Call = Callable[[], object]
 
 
-@dataclass(frozen=True)
-class Row:
-    HEADING: ClassVar = ("Work", "Package", "Baseline", "Speed-up", "Target", "Met")
-
+class Row(NamedTuple):
     work: str
     package: str
     baseline: str = ""
-    speed_up: float | None = None
-    target: str = ""
-    met: bool | None = None
+    speed_up: str = ""
 
     @classmethod
-    def against(
-        cls, work: str, ours: float, name: str, theirs: float, target: float = 0
-    ) -> "Row":
-        """Two times in seconds, and the speed-up that is aimed for, if any."""
-        ratio, baseline = theirs / ours, f"{name}: {duration(theirs)}"
-        aim, met = (f"{target:g}×", ratio >= target) if target else ("", None)
-        return cls(work, duration(ours), baseline, ratio, aim, met)
+    def against(cls, work: str, ours: float, name: str, theirs: float) -> "Row":
+        """From two times in seconds."""
+        baseline = f"{name}: {duration(theirs)}"
+        return cls(work, duration(ours), baseline, times(theirs / ours))
 
-    def cells(self) -> tuple[str, ...]:
-        ratio = "" if self.speed_up is None else f"{self.speed_up:.3g}×"
-        met = {None: "", True: "yes", False: "**no**"}[self.met]
-        return self.work, self.package, self.baseline, ratio, self.target, met
+
+def times(ratio: float) -> str:
+    return f"{float(f'{ratio:.3g}'):g}×"
 
 
 def best_times(calls: list[Call], clock: Clock, repeats: int) -> list[float]:

@@ -21,6 +21,7 @@ from ..market import (
     starting_propensities,
 )
 from .measurement import tilts_of
+from .rules import constrained_step
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,7 +66,7 @@ def run_constrained(
 ) -> ConstrainedRun:
     """Batch learning on the coarse clock, with the mean investment held fixed.
 
-    With z = [u]₊, one step is ::
+    With z = [u]₊, one step is (3.6) in chapter 3, with the perturbation h of (6.2)::
 
         u_iσ(t+1) = u_iσ(t) + σ (Γ/2) Σ_ω k_i^ω [R^ω − p^ω(t)]
                     − (Γηα/2) z_iσ(t) − φ̂(t)/2 + h_iσ(t).
@@ -89,8 +90,8 @@ def run_constrained(
     steps
         How many steps to take.
     field
-        The kicks h_iσ(t), shape (steps, 2, N). A small kick h_iσ(s) = σ θ_i / 2 moves
-        y_i(t) by G(t, s) θ_i on average, if the signs of the θ_i are random.
+        The perturbations h_iσ(t), shape (steps, 2, N). A small h_iσ(s) = σ θ_i / 2
+        moves y_i(t) by G(t, s) θ_i on average, if the signs of the θ_i are random.
 
     Examples
     --------
@@ -110,16 +111,15 @@ def run_constrained(
     checks.fits_in_memory(
         f"A run with agents={agents} and steps={steps}", 8 * (steps + 1.0) * per_step
     )
-    kicks = None if field is None else checks.array("field", field)
-    if kicks is not None and kicks.shape != (steps, 2, agents):
+    h = None if field is None else checks.array("field", field)
+    if h is not None and h.shape != (steps, 2, agents):
         raise ValueError(
-            f"field must have shape ({steps}, 2, {agents}), got shape {kicks.shape}"
+            f"field must have shape ({steps}, 2, {agents}), got shape {h.shape}"
         )
 
     weights = rates / np.sum(rates / agents)  # dividing first cannot overflow
-    sigma = np.array([[1.0], [-1.0]])
     propensities = np.empty((steps + 1, 2, agents))
-    y, excess = np.empty((steps + 1, agents)), np.empty((steps + 1, states))
+    y, error = np.empty((steps + 1, agents)), np.empty((steps + 1, states))
     shifts = np.empty(steps + 1)
     with progress_bar(steps, "step") as bar, np.errstate(all="ignore"):
         for t in range(steps + 1):
@@ -131,20 +131,19 @@ def run_constrained(
                     f"investment at {rbar:g}. Use a smaller gamma, eta, u0 or field."
                 ) from None
             propensities[t] = u
-            z = np.maximum(u, 0)
-            y[t] = tilts_of(z)
-            excess[t] = market.returns - rbar - market.signals @ y[t] / agents
+            y[t] = tilts_of(np.maximum(u, 0))
+            # R − p, from (1.7) with x̄ = R̄.
+            error[t] = market.returns - rbar - market.signals @ y[t] / agents
             if t == steps:
                 break
-            gain = sigma * (excess[t] @ market.signals)
-            u += rates / 2 * (gain - eta * market.alpha * z)
-            if kicks is not None:
-                u += kicks[t]
+            u = constrained_step(market, error[t], u, eta, rates)
+            if h is not None:
+                u += h[t]
             bar.update()
             interrupts.deliver()
     return ConstrainedRun(
         Q=y @ y.T / agents,
-        d=excess @ excess.T / market.alpha,
+        d=error @ error.T / market.alpha,
         varphi=-2 * shifts[1:],
         propensities=propensities,
     )

@@ -13,9 +13,9 @@ from .._support.checks import Seed
 from .._support.threads import one_blas_thread
 from ..market import Market, checked_market
 from .batch import BatchGame
-from .game import Game, Schedule, play
+from .game import Game, Schedule, States, play
 from .measurement import Run, ShortRunWarning
-from .online import OnlineGame, States
+from .online import OnlineGame
 
 # The paper's protocols.
 ONLINE = Schedule(settle=150_000, measure=50_000)
@@ -39,7 +39,8 @@ def run_online(
     """Play the on-line game: one random state in each round.
 
     Each agent invests z = max(u, 0) for the signal it sees, the price p is the mean
-    investment, and the propensity that was used moves by Γ (R - p - η z/N).
+    investment, and the propensity that was used moves by Γ (R - p - η z/N). That is
+    (1.5) in chapter 1, and `online_round` in simulation/rules.py.
 
     Parameters
     ----------
@@ -89,7 +90,8 @@ def run_batch(
     """Play the batch game: each step is the on-line step averaged over all states.
 
     Propensity u_iσ moves by (Γ/Ω) Σ (R - p - η z_iσ/N), summed over the states in
-    which agent i sees σ. Nothing is random. The arguments are those of `run_online`.
+    which agent i sees σ. That is (3.1) in chapter 3, and `batch_step` in
+    simulation/rules.py. Nothing is random. The arguments are those of `run_online`.
 
     Examples
     --------

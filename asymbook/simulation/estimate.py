@@ -17,7 +17,7 @@ from .._support.result import Result
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Estimate(Result):
-    """An average over independent samples, such as markets.
+    """An average over independent samples, such as markets, as in chapter 2.
 
     Attributes
     ----------

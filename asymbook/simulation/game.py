@@ -5,15 +5,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._support import checks, interrupts
 from .._support.checks import Floats
-from .._support.lanes import padded
 from ..market import Market, impact_weights, learning_rates, starting_propensities
 from .measurement import Run, Trajectory, outcome_fields
 
-# Compiled code cannot be interrupted, so one call touches at most this many signals.
+States = NDArray[np.uint32]
+
+# Ctrl-C waits for `advance` to return, so one call touches at most this many signals.
 SIGNALS_PER_CALL = 20_000_000
 # Well short of overflow, so that the squares in q and H are finite too.
 LARGEST = 1e150
@@ -40,27 +41,26 @@ class Schedule(NamedTuple):
 class Game(ABC):
     """One market, its agents' propensities, and a rule that updates them.
 
-    Arrays over agents are padded with agents who neither invest nor learn. What is
-    measured is kept as running sums, so memory does not grow with the steps.
+    What is measured is kept as running sums, so memory does not grow with the steps.
     """
 
     def __init__(
         self, market: Market, eta: ArrayLike, gamma: ArrayLike, u0: ArrayLike
     ) -> None:
         self.market = market
-        self.eta = padded(impact_weights(market, eta))
-        self.gamma = padded(learning_rates(market, gamma))
-        self.u = padded(starting_propensities(market, u0))
-        self.invested = padded(np.zeros_like(self.u))
+        self.eta = impact_weights(market, eta)
+        self.gamma = learning_rates(market, gamma)
+        self.u = starting_propensities(market, u0)
+        self.invested = np.zeros_like(self.u)
         self.measured = 0
 
     @property
     def propensities(self) -> Floats:
-        return self.u[:, : self.market.n_agents].copy()
+        return self.u.copy()
 
     @property
     def mean_investments(self) -> Floats:
-        return self.invested[:, : self.market.n_agents] / self.measured
+        return self.invested / self.measured
 
     @abstractmethod
     def advance(self, steps: int, measuring: bool) -> int:

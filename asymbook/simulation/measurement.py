@@ -1,4 +1,4 @@
-"""What is measured on one market."""
+"""What is measured on one market, as chapter 2 defines it."""
 
 from __future__ import annotations
 
@@ -63,11 +63,11 @@ class Outcome(Result):
     Attributes
     ----------
     q
-        The mean over agents of y², where y = (z₊ - z₋)/2.
+        The mean over agents of y², where y = (z₊ - z₋)/2: (2.2) in chapter 2.
     H
-        Σ_ω (R - p)², summed over states.
+        Σ_ω (R - p)², summed over states: (2.1).
     phi0, phi2
-        The fractions of agents who invest under no signal, and under both. An
+        The fractions of agents who invest under no signal, and under both: (2.3). An
         investment below 1e-12 of the largest return is rounding, and does not count.
     investments
         Shape (2, N). z, with row 0 for signal +1.
@@ -98,7 +98,7 @@ class Run(Outcome):
     Attributes
     ----------
     volatility
-        δp² = (N/Ω) Σ_ω Var(p | ω).
+        δp² = (N/Ω) Σ_ω Var(p | ω): (2.4) in chapter 2.
     propensities
         Shape (2, N), after the last step.
     trajectory

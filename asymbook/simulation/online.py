@@ -1,13 +1,14 @@
-"""The on-line game: one state in each round."""
+"""The on-line game: one state in each round, and what is measured in each state."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import Floats
-from .._support.lanes import padded
+from .._support.compilation import CompileError
 from ..market import Market
-from .game import SIGNALS_PER_CALL, Game
-from .online_kernels import States, play_naive_rounds, play_rounds
+from . import fast
+from .game import SIGNALS_PER_CALL, Game, States
+from .rules import online_round
 
 # Random states come in blocks of a fixed size, so that a seed gives the same states
 # however the run is divided.
@@ -26,17 +27,10 @@ class OnlineGame(Game):
         super().__init__(market, eta, gamma, u0)
         self.source = states
         self.waiting = states if isinstance(states, np.ndarray) else np.empty(0, "u4")
-        # One bit for each signal keeps the table in the fastest cache.
-        self.sees_plus = np.packbits(market.signals > 0, axis=1, bitorder="little")
+        # For each state: its visits, its first price, and the sums of p − first and of
+        # its square. Counting from the first keeps a tiny variance clear of rounding.
         self.tally = np.zeros((market.n_states, 4))
-        n = market.n_agents
-        with np.errstate(over="ignore"):  # an overflow is reported by `play`
-            self.friction = padded(self.gamma * self.eta / n)
-        plus, minus = self.propensities / 2
-        self.level, self.tilt = plus[0] + minus[0], padded(plus - minus)
-        self.tilt[n:] = np.nan
-        alike = np.all(plus + minus == self.level) and np.ptp(self.gamma[:n]) == 0
-        self.has_one_level = alike and not self.eta.any()
+        self.twin = fast.OnlineTwin(self) if fast.available() else None
 
     def next_state(self) -> int:
         if len(self.waiting) == 0 and isinstance(self.source, np.random.Generator):
@@ -50,15 +44,27 @@ class OnlineGame(Game):
         n = self.market.n_agents
         steps = min(steps, STATES_PER_BLOCK, 1 + SIGNALS_PER_CALL // n)
         states, self.waiting = self.waiting[:steps], self.waiting[steps:]
-        shared = self.sees_plus, self.market.returns, states, n
-        sums = self.invested if measuring else None, self.tally
-        if self.has_one_level:
-            self.level = play_naive_rounds(
-                *shared, self.gamma[0], self.level, self.tilt, self.u, *sums
-            )
-        else:
-            play_rounds(*shared, self.gamma, self.friction, self.u, *sums)
+        if self.twin is not None:
+            try:
+                self.twin.play(self.market, states, measuring, self.tally)
+                return len(states)
+            except CompileError as error:
+                self.twin = None
+                fast.give_up(error)
+        self._follow_rule(states, measuring)
         return len(states)
+
+    @np.errstate(all="ignore")  # an overflow is reported by `play`
+    def _follow_rule(self, states: States, measuring: bool) -> None:
+        for omega in states.tolist():
+            u, p = online_round(self.market, omega, self.u, self.eta, self.gamma)
+            if measuring:
+                self.invested += np.maximum(self.u, 0)
+                tally = self.tally[omega]
+                if tally[0] == 0:
+                    tally[1] = p
+                tally += 1, 0, p - tally[1], (p - tally[1]) ** 2
+            self.u = u
 
     def price_moments(self) -> tuple[Floats, float]:
         mean, variance = self._moments_by_state()

@@ -35,10 +35,11 @@ def equilibrium(
 ) -> Outcome:
     """Where learning ends, found without simulating it.
 
-    The investments minimise ‖N R - A z‖² + Σ η_i n_iσ z_iσ² over z ≥ 0. A has a 1 where
-    agent i sees signal σ in state ω, and n holds its column sums. ``eta`` is one number
-    or one for each agent. If the minimiser is not unique, this is the one nearest the
-    start ``u0``, which slow learning at a common rate picks.
+    The investments minimise ‖N R - A z‖² + Σ η_i n_iσ z_iσ² over z ≥ 0: (14.4) in
+    chapter 14. A has a 1 where agent i sees signal σ in state ω, and n holds its column
+    sums. ``eta`` is one number or one for each agent. If the minimiser is not unique,
+    this is the one nearest the start ``u0``, which slow learning at a common rate
+    picks, as (10.3) shows.
 
     A start so far that rounding would spoil that choice is refused. That takes about
     1e8 times the largest return, or more. Unequal η below about 1e-9 give the right
@@ -73,7 +74,7 @@ def equilibrium(
     if reach <= FAR * unit:
         v = _non_negative_ridge(A, b, centre, etas)
     else:
-        # However faint, the pull of a far start would move the prices. So find them
+        # However weak, a penalty from a far start would move the prices. So find them
         # first, and only then choose among the naive agents who could invest at them.
         v = _non_negative_ridge(A, b, np.zeros_like(centre), etas)
         tied = (etas == 0) & ((v > 0) | ((b - A @ v) @ A > -1e-9 * n * unit))
@@ -128,8 +129,8 @@ def _non_negative_ridge(
         strength = max(strength, floor)
 
     v = _polished(A, b, centre, penalty, free)
-    gain_from_joining = (b - A @ v) @ A - penalty * (v - centre)
-    if gain_from_joining[v == 0].max(initial=0) > 1e-5 * _size(A, b, centre, v):
+    force = (b - A @ v) @ A - penalty * (v - centre)
+    if force[v == 0].max(initial=0) > 1e-5 * _size(A, b, centre, v):
         raise RuntimeError("equilibrium could not decide which agents invest")
     return v
 
@@ -209,8 +210,8 @@ def _ridge(A: Floats, b: Floats, penalty: Floats) -> Floats:
         fitted = left * np.where(singular > 0, 1 - np.sqrt(weakest / stiffness), 0)
         A, b = A - fitted @ along_A, b - fitted @ along_b
     v = np.zeros(len(penalty))
-    for band, rest, along_A, along_b, gain, right in reversed(bands):
-        v[band] = (gain * (along_b - along_A @ v[rest])) @ right
+    for band, rest, along_A, along_b, inverse, right in reversed(bands):
+        v[band] = (inverse * (along_b - along_A @ v[rest])) @ right
     return v
 
 
@@ -251,11 +252,11 @@ def _newton(
         low, high = 0.0, 1.0
         for _ in range(50):
             middle = (low + high) / 2
-            # The slope at `middle`: that of the linear problem, and what changed sign.
+            # The derivative at `middle`: the linear problem's, and what changed sign.
             trial = v + middle * dv
             linear = (middle - 1) * (dr @ dr + (penalty * dv)[free] @ dv[free])
-            slope = linear + penalty * (np.maximum(trial, 0) - free * trial) @ dv
-            low, high = (middle, high) if slope < 0 else (low, middle)
+            derivative = linear + penalty * (np.maximum(trial, 0) - free * trial) @ dv
+            low, high = (middle, high) if derivative < 0 else (low, middle)
         residual, v = residual + high * dr, v + high * dv
     raise RuntimeError("equilibrium did not converge in 500 Newton steps")
 

@@ -112,6 +112,8 @@ def sweep(
 ) -> Sweep:
     """Simulate ``samples`` random markets at each α, and average what they give.
 
+    This is the average over the disorder, taught in chapter 2.
+
     Parameters
     ----------
     alphas

@@ -32,7 +32,7 @@ def one_alpha_star(lam: float, rbar: float) -> float:
 @lru_cache  # every steady state along a curve in α asks for the same one
 def one_alpha_c(lam: float, rbar: float) -> float:
     ratio = _ratio(lam, rbar)
-    return 2 * tail(root(lambda t: 2 * ratio**2 * excess(t)[0] - t, 0.0, 35.0))
+    return 2 * tail(root(lambda tau: 2 * ratio**2 * excess(tau)[0] - tau, 0.0, 35.0))
 
 
 def _border(one: Callable[..., float], lam: ArrayLike, rbar: ArrayLike) -> Any:
@@ -48,7 +48,7 @@ def _border(one: Callable[..., float], lam: ArrayLike, rbar: ArrayLike) -> Any:
 def alpha_star(lam: ArrayLike = 1.0, rbar: ArrayLike = 1.0) -> Any:
     """α* = 1 + (2/π)(λ/R̄)², the border of the 1+0 phase and the 2-phase at η = 0.
 
-    Numbers give a number, and arrays broadcast to an array.
+    It is (8.9) in chapter 8. Numbers give a number, and arrays broadcast to an array.
 
     Examples
     --------
@@ -61,9 +61,8 @@ def alpha_star(lam: ArrayLike = 1.0, rbar: ArrayLike = 1.0) -> Any:
 def alpha_c(lam: ArrayLike = 1.0, rbar: ArrayLike = 1.0) -> Any:
     """The α below which the market at η = 0 is efficient and non-ergodic.
 
-    There χ diverges and α_c = 1 - φ0 = P(abs(ζ) > t) for a standard Gaussian ζ, where
-    t solves t = 2 (λ/R̄)² ⟨[ζ - t]₊⟩. Numbers give a number, and arrays broadcast to
-    an array.
+    There χ diverges and α_c = 1 - φ0 = I₀(τ), where τ = (λ/R̄)² I₁(τ): (9.16) in
+    chapter 9. Numbers give a number, and arrays broadcast to an array.
 
     Examples
     --------
@@ -99,7 +98,7 @@ def pocket(eta: float, *, lam: float = 1.0, rbar: float = 1.0) -> Pocket | None:
     """The 1+0 pocket at η > 0, or None if every α is in the 1+2 phase.
 
     Its ends solve (1 + 2η)α - (√α* + 1/√α*)√α + 1 = 0, which has two roots when
-    η < (α* - 1)²/(8α*).
+    η < (α* - 1)²/(8α*). These are (12.17) and (12.18) in chapter 12.
 
     Examples
     --------

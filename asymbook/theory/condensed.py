@@ -1,10 +1,10 @@
 """Condensed states of the on-line game, in which a few prices are wrong by about R̄.
 
-Chapter 13 solves the limit α → 0, under "When one state takes over". Here we add the
-noise of the other states, to first order in α, which gives an estimate and not an exact
-solution. Money is in units of R̄.
+The last section of chapter 13 solves the limit α → 0. Here we add the noise of the
+other states, to first order in α, which gives an estimate and not an exact solution.
+Money is in units of R̄.
 
-A propensity is u = level + σ(u0 + Σ m k + noise). Each mispriced state adds its signals
+A propensity is u = ū + σ(u0 + Σ m k + noise). Each mispriced state adds its signals
 k with an amplitude m, and all the other states add Gaussian noise.
 """
 
@@ -21,7 +21,7 @@ LARGEST_ALPHA = {1: 0.2, 2: 0.06, 3: 0.03}
 # In a hop m² leaks a share α on average. The share is random, so an error that would
 # only just last dies out: the excess over 1 is set by comparison with games.
 LEAK = 1.05
-ROUNDS = 5  # in which the level recovers from a large step
+ROUNDS = 5  # in which ū recovers from a large step
 FADED = 0.1  # an amplitude that is lost among the other states
 LONGEST, AVERAGED = 1_000, 40  # numbers of ticks
 
@@ -73,7 +73,7 @@ def _follow(
 def _hop(
     m: float, others: list[float], spread: float, gamma: float, u0: float
 ) -> tuple[Floats, Floats, float, float]:
-    """Draw the state with amplitude m, and then new ones until the level has recovered.
+    """Draw the state with amplitude m, and then new ones until ū has recovered.
 
     Returns those states' amplitudes and gaps, and the ρ and mean tilt that they met.
     """
@@ -89,14 +89,14 @@ def _hop(
         w = _both_signs(w, other)
     usual = _both_signs(w, m)
     lowest = -usual.max() - 6 * spread
-    level = root(lambda level: price(level + usual) - 1, lowest, 1.1, xtol=1e-9)
-    rho = ndtr((level + usual) / spread).mean()
-    tilt = price(level + usual[:, 0]) - 1
+    ubar = root(lambda ubar: price(ubar + usual) - 1, lowest, 1.1, xtol=1e-9)
+    rho = ndtr((ubar + usual) / spread).mean()
+    tilt = price(ubar + usual[:, 0]) - 1
 
-    u, gaps, pieces = level + w, [], []
+    u, gaps, pieces = ubar + w, [], []
     for _ in range(ROUNDS):
         gaps.append(1 - price(u + m))
-        half_step = gamma * gaps[-1] / 2  # to the level, and to this state's amplitude
+        half_step = gamma * gaps[-1] / 2  # to ū, and to this state's amplitude
         pieces.append(m + half_step)
         u, m = _both_signs(u + half_step, pieces[-1]), 0.0
     return np.array(pieces), np.array(gaps), rho, tilt

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .._support import checks, interrupts
 from .._support.audience import progress_bar
 from .._support.checks import Floats, Seed
-from .._support.compilation import compiled
+from .._support.compilation import with_fallback
 from .._support.result import Result
 from .._support.shift import shift_to_mean
 from .._support.threads import one_blas_thread
-from .sampling import Basis, Probe, Singles, advance, bets, combine, refined
+from .sampling import Basis, Probe, Singles, bets, combine, next_row, refined
 
 SAMPLE_PATHS = 20
 # The sampling error of a sum over times grows as the root of steps / paths.
@@ -24,19 +25,38 @@ FEWEST_PATHS = 100
 FEWEST_CARRIERS = 4
 
 
+def effective_step(u: Floats, F: Singles, impact: float) -> None:
+    """One tick of every path, in place. Chapter 6, (6.9), with `impact` = Γηα:
+
+    u_σ ← u_σ + σF/2 − (Γηα/2) z_σ − φ̂/2,    F = √α ξ − αΓ Σ_s M(t, s) y(s).
+
+    The last term is left to `shift_to_mean`, since φ̂ is whatever then makes ⟨x⟩ = R̄.
+    """
+    sigma = np.array([[1.0], [-1.0]])
+    z = np.maximum(u, 0)
+    u += (sigma * F - impact * z) / 2
+
+
+@partial(with_fallback, plain=effective_step)
+def _compiled_step(u: Floats, F: Singles, impact: float) -> None:
+    for row, sigma in enumerate((1, -1)):
+        for i in range(len(F)):
+            u[row, i] += (sigma * F[i] - impact * u[row, i] * (u[row, i] > 0)) / 2
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class EffectiveAgent(Result):
-    """The solution of the effective process. Index 0 is the start.
+    """The solution of the effective process of chapter 6. Index 0 is the start.
 
     Attributes
     ----------
     Q
         Shape (steps + 1, steps + 1). The correlation ⟨y(t) y(s)⟩.
     G
-        The same shape, and zero unless t > s. The response ∂⟨y(t)⟩/∂θ(s) to a field
-        h_σ(s) = σ θ(s) / 2. The sum of a late row tends to χ.
+        The same shape, and zero unless t > s. The response ∂⟨y(t)⟩/∂θ(s) to a
+        perturbation h_σ(s) = σ θ(s) / 2. The sum of a late row tends to χ.
     d
-        The same shape. The correlation of price errors,
+        The same shape. The correlation of pricing errors,
         (1 + ΓG)⁻¹ (λ² + Q) (1 + ΓGᵀ)⁻¹. Between late, distant times it tends to H/α.
     varphi
         Shape (steps,). The constraint field φ̂(t): the step from t to t + 1 lowers
@@ -79,7 +99,8 @@ def effective_agent(
 ) -> EffectiveAgent:
     """Solve the effective process, transients included, by sampling its paths.
 
-    With z_σ = [u_σ]₊, x = (z₊ + z₋)/2 and y = (z₊ − z₋)/2, the process is ::
+    With z_σ = [u_σ]₊, x = (z₊ + z₋)/2 and y = (z₊ − z₋)/2, the process is (6.9) in
+    chapter 6::
 
         u_σ(t+1) = u_σ(t) − φ̂(t)/2 − (Γηα/2) z_σ(t)
                    + (σ/2) [√α ξ(t) − αΓ Σ_s (1 + ΓG)⁻¹(t, s) y(s)].
@@ -166,9 +187,9 @@ def _solve(
 
     Write y(t) = Σ_k L(t, k) e_k, with e_1, e_2, … orthonormal over the paths, and put
     L(t, 0) = λ and e_0 = 0. Then λ² + Q = L Lᵀ, even when Q is singular. With
-    B = (1 + ΓG)⁻¹ L and independent standard Gaussians w_k, it follows that d = B Bᵀ,
-    the noise is Γ B w, and the memory term is αΓ B e. Paths that settle bring few new
-    e_k, so both sums stay short.
+    M = (1 + ΓG)⁻¹, B = M L and independent standard Gaussians w_k, (6.7) is d = B Bᵀ,
+    the noise is ξ = Γ B w, and the memory term is αΓ B e. Paths that settle bring few
+    new e_k, so both sums stay short. L, B, e and w are not the book's symbols.
     """
     L, B = np.zeros((2, steps + 1, steps + 2))
     gram = np.zeros((steps + 2, steps + 2))  # BᵀB, over the rows known so far
@@ -185,7 +206,7 @@ def _solve(
         for t in range(steps + 1):
             shifts[t] = shift_to_mean(u, rbar, alike)
             propensities[t] = u[:, :SAMPLE_PATHS]
-            y = bets(u, u)
+            y = bets(u, u)  # the tilts
             _check_spread(y, t)
 
             G[t, :t], variance = probe.measure(t, u)
@@ -195,8 +216,8 @@ def _solve(
             coordinates = e.absorb(y)
             k = 1 + len(coordinates)
             L[t, 0], L[t, 1:k] = lam, coordinates
-            memory = gamma * G[t, :t]
-            row = _next_row(B, gram, L[t, :k], memory)
+            gamma_G = gamma * G[t, :t]
+            row = next_row(B, gram, L[t, :k], gamma_G)
             if t == steps:
                 break
 
@@ -204,10 +225,10 @@ def _solve(
                 # Exact means and covariances remove most of the sampling error.
                 draw = random.standard_normal(paths, np.float32)
                 w.absorb(draw - draw.sum() / paths)
-            force = combine(strength * row, w.rows)
-            force -= combine(alpha * gamma * row[1:], e.rows)
-            probe.step(t, u, memory, alpha * gamma, impact)
-            advance(u, u, force, impact)
+            F = combine(strength * row, w.rows)  # the noise √α ξ
+            F -= combine(alpha * gamma * row[1:], e.rows)  # the memory term αΓ M y
+            probe.step(t, u, gamma_G, alpha * gamma, impact)
+            _compiled_step(u, F, impact)
             bar.update()
             interrupts.deliver()
 
@@ -219,21 +240,6 @@ def _solve(
         propensities=propensities,
         y=y.astype(np.float64),
     )
-
-
-@compiled
-def _next_row(B: Floats, gram: Floats, source: Floats, memory: Floats) -> Floats:
-    """Solve B + ΓG B = L for one more row of B, and add that row to gram = BᵀB."""
-    row = B[len(memory), : len(source)]
-    for k in range(len(row)):
-        row[k] = source[k]
-    for s in range(len(memory)):
-        for k in range(len(row)):
-            row[k] -= memory[s] * B[s, k]
-    for k in range(len(row)):
-        for j in range(len(row)):
-            gram[k, j] += row[k] * row[j]
-    return row
 
 
 def _check_spread(y: Singles, t: int) -> None:

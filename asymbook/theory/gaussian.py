@@ -29,8 +29,15 @@ def tail_moments(tau: ArrayLike) -> tuple[Floats, Floats, Floats]:
     0.6171 0.3956 0.4193
     """
     tau = checks.array("tau", tau)
-    P = np.exp(-(tau**2) / 2) / np.sqrt(2 * np.pi)
+    P = np.exp(-(tau.clip(-40, 40) ** 2) / 2) / np.sqrt(2 * np.pi)
     I0 = erfc(tau / np.sqrt(2))
     I1 = 2 * P - tau * I0
     I2 = I0 - tau * I1
+    if (far := tau > 4).any():
+        # There the differences cancel. The ratios Iₙ/Iₙ₋₁ = n/(τ + Iₙ₊₁/Iₙ) do not.
+        ratio, cut = np.zeros_like(tau), np.maximum(tau, 4)
+        for n in range(50, 1, -1):
+            ratio = n / (cut + ratio)
+        I1 = np.where(far, I0 / (cut + ratio), I1)[()]
+        I2 = np.where(far, I1 * ratio, I2)[()]
     return I0, I1, I2

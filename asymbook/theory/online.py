@@ -98,10 +98,11 @@ def online_state(
     """Solve the on-line game at η = 0 and any Γ. No starting guess is needed.
 
     The propensities have a Gibbs distribution, whose temperature solves
-    2T/Γ = H/α + ρ(T)T. This assumes that each state shakes the agents as if its squared
-    error were the mean one. Below α_c the market rests, with T = 0, up to Γ = 2/ρ(0).
-    The starting bias ``u0`` matters only there and beyond, in the non-ergodic phase.
-    Any of the arguments may be arrays, which broadcast as in NumPy.
+    2T/Γ = H/α + ρ(T)T: (13.9) and (13.10) in chapter 13. This assumes that each state
+    gives the agents a random step as if its squared error were the mean one. Below α_c
+    the market rests, with T = 0, up to Γ = 2/ρ(0). The starting bias ``u0`` matters
+    only there and beyond, in the non-ergodic phase. Any of the arguments may be arrays,
+    which broadcast as in NumPy.
 
     The result is the coolest state of that kind. Where a game can end in another, the
     function gives a `BistabilityWarning` that describes it. There are two such cases.
@@ -185,17 +186,17 @@ def _ergodic(rest: SteadyState, alpha: float, gamma: float) -> tuple[float, floa
 
 
 def _rho_against_temperature(rest: SteadyState) -> Callable[[float], float]:
-    spread = rest._scale
-    surplus = 1 - spread * sqrt(2 / pi)  # R̄ - ⟨|y|⟩ in the 2-phase
+    Delta = rest._scale
+    surplus = 1 - Delta * sqrt(2 / pi)  # R̄ - ⟨|y|⟩ in the 2-phase
     if rest.phase == "1+0" or surplus < 1e-14:
-        threshold = spread * max(-rest._agent.threshold, 0.0)
-        return lambda T: one_signal_rho(threshold, spread, T)
+        threshold = Delta * max(-rest._agent.threshold, 0.0)
+        return lambda T: one_signal_rho(threshold, Delta, T)
     last = 0.0
 
     def rho(T: float) -> float:
-        # Towards α* the level sinks without limit, and x - |y| keeps its digits.
+        # ū falls without limit towards α*, and x - |y| keeps its digits.
         nonlocal last
-        at = cache(lambda s: crowd(sinh(s) * (sqrt(T) + surplus), 0.0, 0.0, spread, T))
+        at = cache(lambda s: crowd(sinh(s) * (sqrt(T) + surplus), 0.0, 0.0, Delta, T))
         last = root_near(lambda s: log(surplus / at(s).lesser), last, 0.2)
         return at(last).rho
 
@@ -211,7 +212,7 @@ def _efficient(
     if alpha > (inside := one_alpha_c(ratio, 1.0) * (1 - HAIR)):  # b is infinite at α_c
         rest = steady_state(inside, lam=ratio, u0=start)
         return _efficient(rest, inside, ratio, start, gamma)
-    at = _Warming(rest, alpha, ratio, start).crowd
+    at = _Warming(rest, alpha, ratio, start).averages
     # From a bias ρ(T) can dip and rise again, so we go to the root in even steps,
     # from where it would be if ρ fell like √T/10. A dip is far shallower than that.
     cool = 2 * log(10 * (_slow_rho(rest) - 2 / gamma))
@@ -239,13 +240,13 @@ def _rival(
         )
     may_rise = alpha < 0.3 and 0.9 < start < 3  # elsewhere ρ only falls with T
     if may_rise and gamma > 2 and alpha < 0.9 * one_alpha_c(ratio, 1.0):
-        at = _Warming(rest, alpha, ratio, start).crowd
-        # ρ peaks where the jitter of a propensity, √(αT), is about R̄ or less.
+        at = _Warming(rest, alpha, ratio, start).averages
+        # ρ peaks where the fluctuation of a propensity, √(αT), is about R̄ or less.
         trials = np.geomspace(0.2, 1.6, 10) ** 2 / alpha
         if any(gamma * at(hot).rho > 2 for hot in trials if hot > 1.01 * T):
             return (
-                "a hotter state, because from this bias jitter raises the fraction "
-                "who invest. The result is the coolest state. See chapter 13."
+                "a hotter state, because from this bias fluctuations raise the "
+                "fraction who invest. The result is the coolest state. See chapter 13."
             )
     return None
 
@@ -253,35 +254,35 @@ def _rival(
 class _Warming:
     """Follow the solution of (10.7) from T = 0 to any temperature.
 
-    The unknowns are the level c̃, log Δ and log(1/b). The level is counted from -u0,
+    The unknowns are c̃, log Δ and log β = log(1/b). The first is counted from -u0,
     where a strong bias puts it, in units that keep it finite as b diverges.
     """
 
     def __init__(self, rest: SteadyState, alpha: float, ratio: float, start: float):
         self.alpha, self.ratio, self.start = alpha, ratio, start
-        (t, spring, bias), spread = rest._agent, rest._scale
-        t = t * spring / (1 + spring) if t > 0 else t
-        level = asinh((t + bias) * spread / (spread + spring))
-        self.known = {0.0: np.array([level, log(spread), log(spring)])}
+        (tau, beta, zeta0), Delta = rest._agent, rest._scale
+        tau = tau * beta / (1 + beta) if tau > 0 else tau
+        first = asinh((tau + zeta0) * Delta / (Delta + beta))
+        self.known = {0.0: np.array([first, log(Delta), log(beta)])}
 
-    def crowd(self, T: float, halvings: int = 8) -> Crowd:
+    def averages(self, T: float, halvings: int = 8) -> Crowd:
         near = min(self.known, key=lambda known: abs(sqrt(known) - sqrt(T)))
         try:
             self.known[T] = newton(lambda at: self._gaps(at, T), self.known[near])
         except (ArithmeticError, ValueError):
             if not halvings:
                 raise
-            self.crowd((sqrt(near) + sqrt(T)) ** 2 / 4, halvings - 1)
-            return self.crowd(T, halvings - 1)
-        return self._crowd(self.known[T], T)
+            self.averages((sqrt(near) + sqrt(T)) ** 2 / 4, halvings - 1)
+            return self.averages(T, halvings - 1)
+        return self._averages(self.known[T], T)
 
-    def _crowd(self, unknowns: Floats, T: float) -> Crowd:
-        spread, spring = exp(unknowns[1]), exp(unknowns[2])
-        level = sinh(unknowns[0]) * (spread / spring + 1 + sqrt(T)) - self.start
-        return crowd(level, spring, self.start * spring, spread, T)
+    def _averages(self, unknowns: Floats, T: float) -> Crowd:
+        Delta, beta = exp(unknowns[1]), exp(unknowns[2])
+        c_tilde = sinh(unknowns[0]) * (Delta / beta + 1 + sqrt(T)) - self.start
+        return crowd(c_tilde, beta, self.start * beta, Delta, T)
 
     def _gaps(self, unknowns: Floats, T: float) -> Floats:
-        found = self._crowd(unknowns, T)
+        found = self._averages(unknowns, T)
         variance = (self.ratio**2 + found.y_square) / found.slope
         return np.log(
             [found.x, variance / exp(2 * unknowns[1]), found.slope / self.alpha]

@@ -10,7 +10,7 @@ from .._support.checks import Floats
 from .._support.threads import loading
 
 TOLERANCE = 1e-12
-_NUDGE = 1e-5
+_DIFFERENCE = 1e-5
 
 
 @cache
@@ -52,10 +52,12 @@ def newton(gaps: Callable[[Floats], Floats], start: Floats) -> Floats:
         missed = gaps(point)
         if abs(missed).max() < TOLERANCE:
             return point
-        if length > 1e-3:  # after a shorter step the old slopes still serve
-            nudged = [gaps(point + nudge) for nudge in _NUDGE * np.eye(len(point))]
-            slopes = (nudged - missed).T / _NUDGE
-        step = np.linalg.solve(slopes, missed)
+        if length > 1e-3:  # after a shorter step the old Jacobian still serves
+            moved = [
+                gaps(point + change) for change in _DIFFERENCE * np.eye(len(point))
+            ]
+            jacobian = (moved - missed).T / _DIFFERENCE
+        step = np.linalg.solve(jacobian, missed)
         length = abs(step).max()
         point = point - step / max(1.0, length)
     raise ArithmeticError

@@ -1,4 +1,7 @@
-"""Averages over the paths of the effective agent: their noise and their response."""
+"""Averages over the paths of the effective agent: their noise and their response.
+
+These loops do for a thousand steps what the solver of chapter 6 does for a few dozen.
+"""
 
 import math
 
@@ -8,7 +11,7 @@ from scipy.fft import dct
 from scipy.linalg.lapack import dposv
 
 from .._support.checks import Floats
-from .._support.compilation import compiled
+from .._support.compilation import inside_kernels, with_fallback
 
 # Histories are bound by memory traffic, and sampling error dwarfs their rounding.
 Singles = NDArray[np.float32]
@@ -22,11 +25,11 @@ NEGLIGIBLE = 0.1
 USELESS_VARIANCE = 0.01
 
 
-@compiled
+@with_fallback
 def bets(v: Floats, u: Floats) -> Singles:
     """Half the difference between the rows of v, each counted only where u > 0.
 
-    For v = u this is y, and for a small change v = δu it is δy.
+    For v = u this is the tilt y, and for a small change v = δu it is δy.
     """
     y = np.empty(u.shape[1], np.float32)
     for i in range(len(y)):
@@ -34,9 +37,9 @@ def bets(v: Floats, u: Floats) -> Singles:
     return y
 
 
-@compiled
+@with_fallback
 def advance(v: Floats, u: Floats, force: Singles, impact: float) -> None:
-    """Take v = u, or a small change v = δu, one step on in place, all but the shift."""
+    """`effective_step` for a small change v = δu, under a change of the force."""
     for row, sigma in enumerate((1, -1)):
         for i in range(len(force)):
             v[row, i] += (sigma * force[i] - impact * v[row, i] * (u[row, i] > 0)) / 2
@@ -56,7 +59,7 @@ class Basis:
         return coordinates
 
 
-@compiled
+@with_fallback
 def _gram_schmidt(store: Singles, size: int, values: Singles) -> Floats:
     new, coordinates = store[size], np.zeros(size + 1)
     for i in range(len(new)):
@@ -79,7 +82,7 @@ def _gram_schmidt(store: Singles, size: int, values: Singles) -> Floats:
     return coordinates
 
 
-@compiled
+@inside_kernels
 def mean_product(a: Singles, b: Singles) -> float:
     """⟨a b⟩, summed in blocks so that rounding does not grow with the paths."""
     total = 0.0
@@ -92,7 +95,7 @@ def mean_product(a: Singles, b: Singles) -> float:
     return total / len(a)
 
 
-@compiled
+@with_fallback
 def combine(weights: Floats, rows: Singles) -> Singles:
     """Σ_k weights[k] rows[k]."""
     total = np.zeros(rows.shape[1], np.float32)
@@ -104,9 +107,9 @@ def combine(weights: Floats, rows: Singles) -> Singles:
 
 
 class Probe:
-    """The linear response of every path to a weak field that never stops.
+    """The linear response of every path to a weak perturbation that never stops.
 
-    At each time the field is a different cosine wave across the paths. One cosine
+    At each time this is a different cosine wave across the paths. One cosine
     transform of the response δy(t) then separates the effects G(t, s) of all earlier
     times s, where a full response matrix would need a δy(t) for each s.
     """
@@ -141,7 +144,7 @@ class Probe:
             advance(self._du, u, force, impact)
 
 
-@compiled
+@with_fallback
 def _add_wave(force: Singles, wave: int, cosines: Singles) -> None:
     """Add √2 cos(π wave (i + ½) / paths) on path i, from a table of one period."""
     phase = wave
@@ -152,7 +155,7 @@ def _add_wave(force: Singles, wave: int, cosines: Singles) -> None:
             phase -= len(cosines)
 
 
-@compiled
+@with_fallback
 def _separate(spectrum: Singles, waves: NDArray[np.int64]) -> tuple[Floats, float]:
     paths, response = len(spectrum), np.empty(len(waves))
     for s, wave in enumerate(waves):
@@ -164,7 +167,7 @@ def _separate(spectrum: Singles, waves: NDArray[np.int64]) -> tuple[Floats, floa
 def refined(
     guess: Floats, variance: float, y: Singles, w: Singles, B: Floats, gram: Floats
 ) -> Floats:
-    """Improve the probe's `guess` at the row G(t, ·), using the noise as a field too.
+    """Improve the probe's `guess` at the row G(t, ·), with the noise as a perturbation.
 
     The noise at time s is Σ_k B(s, k) w_k, so Gaussian integration by parts gives
     ⟨y(t) w_k⟩ = Σ_s G(t, s) B(s, k). That is far sharper than the probe along the slow
@@ -176,7 +179,7 @@ def refined(
     return guess + B[: len(guess), : len(w)] @ solution
 
 
-@compiled
+@with_fallback
 def _normal_equations(
     guess: Floats, variance: float, y: Singles, w: Singles, B: Floats, gram: Floats
 ) -> tuple[Floats, Floats]:
@@ -196,3 +199,18 @@ def _normal_equations(
             matrix[k, j] = gram[k, j]
         matrix[k, k] += ratio + 1e-12 * gram[0, 0]  # rounding must not make it singular
     return matrix, misfit
+
+
+@with_fallback
+def next_row(B: Floats, gram: Floats, source: Floats, gamma_G: Floats) -> Floats:
+    """Solve B + ΓG B = L for one more row of B, and add that row to gram = BᵀB."""
+    row = B[len(gamma_G), : len(source)]
+    for k in range(len(row)):
+        row[k] = source[k]
+    for s in range(len(gamma_G)):
+        for k in range(len(row)):
+            row[k] -= gamma_G[s] * B[s, k]
+    for k in range(len(row)):
+        for j in range(len(row)):
+            gram[k, j] += row[k] * row[j]
+    return row

@@ -19,7 +19,7 @@ from .settled_agent import Agent, one_signal_fraction, root_from_zero
 
 # A solution that misses its equations by more than this is refused.
 TOLERANCE = 1e-7
-# One solved point: the public fields of a SteadyState, its Agent, and its scale.
+# One solved point: the public fields of a SteadyState, its Agent, and Δ.
 _POINT = np.dtype("U3" + 10 * ",f8")
 
 
@@ -40,7 +40,7 @@ class SteadyState(Result):
     chi
         χ, the integrated response. It is infinite in ``"NE"``.
     varphi
-        φ, the field that holds the mean investment at R̄.
+        φ, the constraint field, which holds the mean investment at R̄.
     phi0, phi2
         The fractions of agents who invest under no signal, and under both. At η = 0,
         ``phi2`` (and everything in ``"NE"``) is the limit of slow learning.
@@ -70,7 +70,7 @@ class SteadyState(Result):
     _scale: Any = field(repr=False)
 
     def investments(self, noise: ArrayLike) -> Floats:
-        """What the effective agent invests, given its static noise.
+        """What the effective agent invests, given its static noise: (7.15).
 
         ``noise`` is measured in standard deviations, so standard Gaussian numbers
         give a fair sample of agents. Row 0 of the result is z₊ and row 1 is z₋. If the
@@ -87,56 +87,74 @@ class SteadyState(Result):
         return self._scale * self._agent.investments(zeta)
 
 
+def self_consistency(
+    agent: Agent, kappa: float, alpha: float, ratio: float
+) -> tuple[float, float]:
+    """How far an agent misses the steady-state equations, (7.16) in chapter 7:
+
+    ⟨x⟩ = R̄,    q = ⟨y²⟩,    αΓχ = ⟨∂y/∂g⟩.
+
+    The first sets Δ = R̄/X. With `ratio` = λ/R̄ the other two are then (12.11):
+
+    α = Y + (λ/R̄)² X²,    α (1 − κ) = S.
+
+    The searches below propose a solution, and it is returned only if it passes here.
+    """
+    X, Y = agent.moments()
+    S = agent.slope
+    return alpha - Y - (ratio * X) ** 2, alpha * (1 - kappa) - S
+
+
 class _Closure(NamedTuple):
     agent: Agent
     kappa: float
     gamma_chi: float
 
 
-def _screening(alpha: float, eta: float, one: float, two: float) -> float:
-    """The κ at which α(1 - κ) = two κ/(κ + η) + one κ/(κ + 2η).
+def _screening(alpha: float, eta: float, I0: float, phi2: float) -> float:
+    """The κ at which α(1 - κ) = φ₂ κ/(κ + η) + I₀ κ/(κ + 2η).
 
     The right side is concave, so Newton's method climbs from 0 and never overshoots.
     """
     kappa = 0.0
     while True:
         near, far = kappa + eta, kappa + 2 * eta
-        gap = alpha * (1 - kappa) - two * (kappa / near) - one * (kappa / far)
-        step = gap / (alpha + two * (eta / near) / near + one * (2 * eta / far) / far)
+        gap = alpha * (1 - kappa) - phi2 * (kappa / near) - I0 * (kappa / far)
+        step = gap / (alpha + phi2 * (eta / near) / near + I0 * (2 * eta / far) / far)
         if not kappa + step > kappa:
             return kappa
         kappa += step
 
 
-def _close_response(alpha: float, eta: float, threshold: float) -> _Closure:
-    """Solve the equation for χ, which reads α(1 - κ) = slope(w), with w = η/κ."""
-    one = one_signal_fraction(threshold, 0.0)
-    two = 1 - one if threshold > 0 else 0.0
+def _close_response(alpha: float, eta: float, tau: float) -> _Closure:
+    """Solve the equation for χ, which reads α(1 - κ) = S(β), with β = η/κ."""
+    I0 = one_signal_fraction(tau, 0.0)
+    phi2 = 1 - I0 if tau > 0 else 0.0
 
-    def slope(w: float) -> float:
-        return two / (1 + w) + one / (1 + 2 * w)
+    def S(beta: float) -> float:
+        return phi2 / (1 + beta) + I0 / (1 + 2 * beta)
 
     if eta > 0:
-        kappa = _screening(alpha, eta, one, two)
-        w = eta / kappa
-    elif alpha > slope(0):
-        kappa, w = 1 - slope(0) / alpha, 0.0
-    else:  # κ = 0, and α = slope(w) is a quadratic in w
-        b, c = 3 * alpha - 2 * two - one, alpha - slope(0)
-        kappa, w = 0.0, (sqrt(b * b - 8 * alpha * c) - b) / (4 * alpha)
-    gamma_chi = slope(w) / alpha / kappa if kappa > 0 else inf
-    return _Closure(Agent(threshold, w, 0.0), kappa, gamma_chi)
+        kappa = _screening(alpha, eta, I0, phi2)
+        beta = eta / kappa
+    elif alpha > S(0):
+        kappa, beta = 1 - S(0) / alpha, 0.0
+    else:  # κ = 0, and α = S(β) is a quadratic in β
+        b, c = 3 * alpha - 2 * phi2 - I0, alpha - S(0)
+        kappa, beta = 0.0, (sqrt(b * b - 8 * alpha * c) - b) / (4 * alpha)
+    gamma_chi = S(beta) / alpha / kappa if kappa > 0 else inf
+    return _Closure(Agent(tau, beta, 0.0), kappa, gamma_chi)
 
 
 def _variance_gap(alpha: float, ratio: float, agent: Agent) -> float:
-    """Zero when αs² = λ² + q, with s set by ⟨x⟩ = R̄. ratio is λ/R̄."""
-    x, y_square = agent.moments()
-    return alpha - y_square - (ratio * x) ** 2
+    """The first equation of `self_consistency`, which needs neither S nor κ."""
+    X, Y = agent.moments()
+    return alpha - Y - (ratio * X) ** 2
 
 
 def _close_unbiased(alpha: float, ratio: float, eta: float) -> _Closure:
-    def gap(threshold: float) -> float:
-        return _variance_gap(alpha, ratio, _close_response(alpha, eta, threshold).agent)
+    def gap(tau: float) -> float:
+        return _variance_gap(alpha, ratio, _close_response(alpha, eta, tau).agent)
 
     return _close_response(alpha, eta, root_from_zero(gap))
 
@@ -146,16 +164,16 @@ def _guess_biased(alpha: float, ratio: float, start: float) -> Agent | None:
     solve = scipy_optimize().root
 
     def agent_at(unknowns: Floats) -> Agent:
-        threshold, log_stiffness, bias = unknowns.tolist()
-        return Agent(threshold, exp(log_stiffness), bias)
+        tau, log_beta, zeta0 = unknowns.tolist()
+        return Agent(tau, exp(log_beta), zeta0)
 
     def gaps(unknowns: Floats) -> list[float]:
         agent = agent_at(unknowns)
-        x, y_square = agent.moments()
+        X, Y = agent.moments()
         return [
-            log((y_square + (ratio * x) ** 2) / alpha),
+            log((Y + (ratio * X) ** 2) / alpha),
             log(agent.slope / alpha),
-            agent.bias - start * agent.stiffness * x,
+            agent.bias - start * agent.stiffness * X,
         ]
 
     try:
@@ -167,18 +185,18 @@ def _guess_biased(alpha: float, ratio: float, start: float) -> Agent | None:
 
 
 def _close_biased(alpha: float, ratio: float, start: float) -> _Closure:
-    """The non-ergodic phase, from a bias u0 = start R̄.
+    """The non-ergodic phase, (10.7), from a bias u0 = start R̄.
 
-    The outer unknown is h = w⟨x⟩/s, which is R̄ over the standard deviation of g. The
-    equations describe a saddle point that is convex in s and concave in 1/h, so in
+    The outer unknown is h = βX, which is R̄ over the standard deviation of g̃. The
+    equations describe a saddle point that is convex in Δ and concave in 1/h, so in
     this order each search has exactly one root. In other orders there can be three.
     """
     if agent := _guess_biased(alpha, ratio, start):
         return _Closure(agent, 0.0, inf)
 
     def agent_at(h: float) -> Agent:
-        def gap(threshold: float) -> float:
-            agent = Agent.with_product(h, threshold, start * h)
+        def gap(tau: float) -> float:
+            agent = Agent.with_product(h, tau, start * h)
             return alpha if agent is None else _variance_gap(alpha, ratio, agent)
 
         agent = Agent.with_product(h, root_from_zero(gap), start * h)
@@ -205,10 +223,12 @@ def steady_state(
     """Solve the time-averaged effective agent. No starting guess is needed.
 
     With κ = 1/(1 + Γχ) and c = -φ/(αΓ), the agent invests η z_σ = [c + σ(g - κy)]₊,
-    where g is Gaussian with variance κ²(λ² + q)/α. The equations are closed by
-    ⟨x⟩ = R̄, q = ⟨y²⟩ and αΓχ = ⟨∂y/∂g⟩, and η = 0 is their limit. The starting bias
-    ``u0`` matters only in the non-ergodic phase. Any of the arguments may be arrays,
-    which broadcast as in NumPy.
+    where the static noise g is Gaussian with variance κ²(λ² + q)/α. The equations are
+    closed by ⟨x⟩ = R̄, q = ⟨y²⟩ and αΓχ = ⟨∂y/∂g⟩, and η = 0 is their limit. These are
+    (7.15) and (7.16) in chapter 7; chapters 8, 9, 10 and 12 solve them phase by phase.
+
+    The starting bias ``u0`` matters only in the non-ergodic phase. Any of the arguments
+    may be arrays, which broadcast as in NumPy.
 
     Examples
     --------
@@ -242,12 +262,13 @@ def _solve(
             agent, kappa, gamma_chi = _close_biased(alpha, lam / rbar, u0 / rbar)
         else:
             agent, kappa, gamma_chi = _close_unbiased(alpha, lam / rbar, eta)
-        x, y_square = agent.moments()
-        scale = rbar / x
-        q = scale**2 * y_square
+        X, Y = agent.moments()
+        Delta = rbar / X
+        q = Delta**2 * Y
+        missed = self_consistency(agent, kappa, alpha, lam / rbar)
         solved = (
-            abs(alpha * scale**2 / (lam**2 + q) - 1) < TOLERANCE
-            and abs(agent.slope / alpha + kappa - 1) < TOLERANCE
+            all(abs(each) < TOLERANCE * alpha for each in missed)
+            and abs(alpha * Delta**2 / (lam**2 + q) - 1) < TOLERANCE  # no underflow
             and (eta == 0 or isfinite(gamma_chi))
         )
     except (ArithmeticError, ValueError, RuntimeError):
@@ -259,15 +280,15 @@ def _solve(
             "for alpha from 0.01 to 100, lam/rbar from 0.05 to 20 and eta up to 1."
         )
 
-    t = agent.threshold
+    tau = agent.threshold
     if non_ergodic or kappa == 0:
         phase, kappa, gamma_chi = "NE", 0.0, inf
     elif eta == 0:
         phase = "2" if alpha >= one_alpha_star(lam, rbar) else "1+0"
     else:
-        phase = "1+2" if t >= 0 else "1+0"
-    c = scale * (eta * agent.floor if t > 0 else kappa * t)
-    between = max(1 - one_signal_fraction(t, agent.bias), 0.0)
+        phase = "1+2" if tau >= 0 else "1+0"
+    c = Delta * (eta * agent.floor if tau > 0 else kappa * tau)
+    between = max(1 - one_signal_fraction(tau, agent.bias), 0.0)
     H, varphi = alpha * kappa**2 * (lam**2 + q), 0.0 - alpha * gamma * c
-    phi0, phi2 = between if t < 0 else 0.0, between if t > 0 else 0.0
-    return phase, q, H, gamma_chi / gamma, varphi, phi0, phi2, *agent, scale
+    phi0, phi2 = between if tau < 0 else 0.0, between if tau > 0 else 0.0
+    return phase, q, H, gamma_chi / gamma, varphi, phi0, phi2, *agent, Delta

@@ -1,13 +1,12 @@
 """The effective agent of the on-line game: a Gibbs distribution at temperature T.
 
-The agent's propensities are u_σ = level + σw, and w has the density
+The agent's propensities are u_σ = ū + σw. By (13.11) and (13.12), w has the density
 
-    exp[-(U + spring w² - 2hw)/T],   U = ([level + w]₊² + [level - w]₊²)/2.
+    exp[-(V₁ + w²/b - 2hw)/T],   V₁ = ([ū + w]₊² + [ū - w]₊²)/2.
 
-The field h differs from agent to agent, and is Gaussian. The spring is 1/b in the
-non-ergodic phase and 0 in the 2-phase. The exponent is quadratic on each of three
-pieces, so the integral over w is done in closed form, and only that over h by
-quadrature.
+Here h = u0/b + Δζ differs from agent to agent, and 1/b is 0 in the 2-phase. The
+exponent is quadratic on each of three pieces, so the integral over w is done in closed
+form, and only that over h by quadrature.
 """
 
 from math import ceil, log2, pi, sqrt
@@ -35,7 +34,7 @@ class Crowd(NamedTuple):
 def _panels(
     mean: float, spread: float, kink: float, width: float
 ) -> tuple[Floats, Floats]:
-    """Gauss–Legendre nodes and weights for h > 0, which crowd in towards a kink."""
+    """Gauss–Legendre nodes and weights for h > 0, which are denser at a kink."""
     even = np.maximum(mean + spread * _REACH, 0.0)
     halvings = min(max(ceil(log2(spread / width)), 0), _FINEST)
     steps = spread * 0.5 ** np.arange(halvings + 1)
@@ -64,7 +63,7 @@ def _log_half_line(force: Floats, curvature: float, T: float) -> Floats:
 
 
 def crowd(level: float, spring: float, mean: float, spread: float, T: float) -> Crowd:
-    """The averages when h has the given mean and standard deviation."""
+    """The averages at ū = level and 1/b = spring, for h of this mean and spread."""
     edge, both = abs(level), level > 0
     inner, outer = spring + both, spring + 0.5  # the curvatures of the pieces
     kink, mean = inner * edge, abs(mean)
@@ -73,10 +72,11 @@ def crowd(level: float, spring: float, mean: float, spread: float, T: float) -> 
 
     # The weights of the pieces, in units of the density at w = edge.
     drop = 4 * h * edge / T  # from there to w = -edge
-    push, pull = 2 * (kink - h), 2 * (kink + h)
-    right, left = _log_half_line(push, outer, T), _log_half_line(pull, outer, T) - drop
-    inwards = _log_half_line(-push, inner, T)
-    beyond = _log_half_line(pull, inner, T) - drop
+    force_right, force_left = 2 * (kink - h), 2 * (kink + h)
+    right = _log_half_line(force_right, outer, T)
+    left = _log_half_line(force_left, outer, T) - drop
+    inwards = _log_half_line(-force_right, inner, T)
+    beyond = _log_half_line(force_left, inner, T) - drop
     top = np.maximum(right, inwards)
     right, left = np.exp(right - top), np.exp(left - top)
     middle = -np.exp(inwards - top) * np.expm1(beyond - inwards)
@@ -85,8 +85,8 @@ def crowd(level: float, spring: float, mean: float, spread: float, T: float) -> 
     at_right, at_left = np.exp(-top) / total, np.exp(-top - drop) / total
 
     # An integration by parts gives the first moment of each piece.
-    z_plus = (T * at_right - push * right) / (2 * outer)
-    z_minus = (T * at_left - pull * left) / (2 * outer)
+    z_plus = (T * at_right - force_right * right) / (2 * outer)
+    z_minus = (T * at_left - force_left * left) / (2 * outer)
     if both:
         w = (h * middle - T * (at_right - at_left) / 2) / inner
         z_plus += level * (2 * right + middle) + w
@@ -94,10 +94,8 @@ def crowd(level: float, spring: float, mean: float, spread: float, T: float) -> 
     y = (z_plus - z_minus) / 2
 
     # An agent with field -h is the mirror image of one with field h.
-    near, far = (
-        weights * _gaussian(h - mean, spread),
-        weights * _gaussian(h + mean, spread),
-    )
+    near = weights * _gaussian(h - mean, spread)
+    far = weights * _gaussian(h + mean, spread)
     weights = near + far
     return Crowd(
         x=float(weights @ (z_plus + z_minus)) / 2,
@@ -111,7 +109,7 @@ def crowd(level: float, spring: float, mean: float, spread: float, T: float) -> 
 def one_signal_rho(threshold: float, spread: float, T: float) -> float:
     """ρ in the 1+0 phase, where one propensity has mean investment 2[|h| - threshold]₊.
 
-    This is the limit of `crowd` in which the level has sunk to -∞.
+    This is the limit of `crowd` as ū → -∞.
     """
     h, weights = _panels(0.0, spread, 0.0, sqrt(T) / 2)
     log_odds = _log_half_line(-2 * h, 0.5, T) - _log_half_line(2 * h, 0.0, T)

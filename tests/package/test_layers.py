@@ -1,6 +1,7 @@
 """Theory and simulation agree only if neither can copy from the other."""
 
 import ast
+import re
 import subprocess
 import sys
 from importlib.util import resolve_name
@@ -37,6 +38,7 @@ def imported_by(module, source=None):
             origin = resolve_name("." * node.level + (node.module or ""), package)
             for alias in node.names:
                 found.add(origin if origin in MODULES else f"{origin}.{alias.name}")
+    found = {f"{n}.__init__" if f"{n}.__init__" in MODULES else n for n in found}
     ours = {name for name in found if name.split(".")[0] == "asymbook"}
     return {name if name in MODULES else "asymbook.__init__" for name in ours}
 
@@ -75,6 +77,16 @@ def test_what_they_share_imports_neither():
 def test_the_games_and_the_exact_solution_never_import_each_other():
     assert OPTIMUM not in reached_from(GAMES)
     assert "asymbook.simulation.game" in reached_from(GAMES) - reached_from({OPTIMUM})
+
+
+def test_only_the_fast_folder_imports_the_private_parts_of_numba_or_llvmlite():
+    pattern = re.compile(r"^\s*(?:from|import) (?:numba|llvmlite).*", re.M)
+    found = {
+        (module, line.strip())
+        for module in MODULES.keys() - folder("simulation.fast")
+        for line in pattern.findall(MODULES[module].read_text(encoding="utf-8"))
+    }
+    assert found == {("asymbook._support.compilation", "import numba.extending")}
 
 
 def test_numerical_work_loads_no_plotting_widgets_or_sphinx():

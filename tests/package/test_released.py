@@ -62,6 +62,12 @@ assert steady_state is ab.steady_state and ab.steady is new
 assert new.__name__ == new.__spec__.name == "asymbook.theory.steady"
 assert asymbook.sweeps.sweep is ab.sweep and dynamics.run_batch is ab.run_batch
 assert ab.optimum.equilibrium is ab.equilibrium
+assert ab.simulation.batch_modes is ab.simulation.fast.batch_modes
+from asymbook.simulation import online_kernels
+from asymbook.simulation.batch import LARGEST_GRAM_PRODUCT
+from asymbook._support.lanes import padded
+assert online_kernels.padded is padded is ab._lanes.padded
+assert not hasattr(ab.simulation, "kernels")
 """
     subprocess.run([sys.executable, "-W", "error", "-c", script], check=True)
 
@@ -81,6 +87,25 @@ def test_a_released_pickle_opens_whole(commit):
     )
     assert ab.run_batch(stored["market"]).q > 0
     assert not stored["market"].returns.flags.writeable
+
+
+@pytest.mark.parametrize("commit", RECORDS)
+def test_results_have_tilts_whether_new_or_from_a_released_pickle(commit):
+    stored = pickle.loads((DATA / f"release-{commit}.pickle").read_bytes())
+    for made in (stored, results()):
+        kinds = set()
+        for result in [*made.values(), made["online"].trajectory]:
+            if isinstance(result, ab.Outcome):
+                plus, minus = result.investments
+                assert np.mean(result.tilts**2) == pytest.approx(result.q, rel=1e-12)
+            elif isinstance(result, ab.Trajectory | ab.ConstrainedRun):
+                plus, minus = result.propensities.clip(min=0).swapaxes(0, 1)
+            else:
+                continue
+            kinds.add(type(result))
+            assert result.tilts.any()
+            np.testing.assert_array_equal(result.tilts, (plus - minus) / 2)
+        assert kinds == {ab.Outcome, ab.Run, ab.Trajectory, ab.ConstrainedRun}
 
 
 @pytest.mark.parametrize("commit", RECORDS)

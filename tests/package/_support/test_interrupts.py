@@ -89,8 +89,8 @@ def test_so_it_is_while_the_first_call_compiles_and_imports(call, tmp_path):
 MARKET = ab.Market.draw(20, rng=0)
 # Something that each call does in every step.
 STEPS = {
-    "simulation.batch.take_steps": lambda: ab.run_batch(MARKET, gamma=20),
-    "simulation.online.play_rounds": lambda: ab.run_online(MARKET, eta=1, rng=0),
+    "simulation.fast.batch.take_steps": lambda: ab.run_batch(MARKET, gamma=20),
+    "simulation.fast.online.play_rounds": lambda: ab.run_online(MARKET, eta=1, rng=0),
     "simulation.constrained.shift_to_mean": lambda: ab.run_constrained(MARKET),
     "simulation.optimum._solve": lambda: ab.equilibrium(MARKET),
     "theory.effective.shift_to_mean": lambda: ab.effective_agent(1, rng=0),

@@ -111,10 +111,11 @@ def test_ctrl_c_ends_long_calls_and_their_workers():
 
 
 COMPILATIONS = """
-import os
+import os, warnings
 from numba.core import event
 import asymbook as ab
 
+warnings.filterwarnings("error", "asymbook cannot use its compiled code")
 assert os.path.samefile(os.path.dirname(ab.__file__), "asymbook")
 market = ab.Market.draw(100, rng=0)
 with event.install_recorder("numba:compile") as recorder:
@@ -173,7 +174,7 @@ def test_rules_hold_without_wide_vectors_and_compile_only_once(install):
 def test_rules_hold_with_the_masks_that_this_processor_would_not_choose(install):
     """AVX-512's way of choosing lanes is valid on any processor, and so is AVX2's."""
     rules = (
-        "import runpy, asymbook._support.lanes as lanes",
+        "import runpy, asymbook.simulation.fast.lanes as lanes",
         "usual = lanes._has_mask_registers",
         "lanes._has_mask_registers = lambda context: not usual(context)",
         f"tests = runpy.run_path({str(GAME_TESTS)!r})",
@@ -181,6 +182,37 @@ def test_rules_hold_with_the_masks_that_this_processor_would_not_choose(install)
         "tests['test_one_number_for_each_naive_agent_follows_the_rule']()",
     )
     assert compilations(install, *rules) > 0
+
+
+OPAQUE = """
+import types
+from llvmlite import ir
+from numba.core import cgutils
+from asymbook.simulation.fast import lanes
+
+def opaque(function, place):
+    return lambda *given: given[place].bitcast(function(*given), ir.PointerType())
+
+lanes.cgutils = types.SimpleNamespace(
+    unpack_tuple=cgutils.unpack_tuple,
+    get_item_pointer=opaque(cgutils.get_item_pointer, 1),
+    global_constant=opaque(cgutils.global_constant, 0),
+)
+lanes._has_mask_registers = lambda context: False  # so that the table is read
+ir.VectorType.as_pointer = None
+"""
+
+
+def test_the_vector_type_takes_opaque_pointers(install):
+    assert compilations(install, f"exec({OPAQUE!r})", ONLINE) > 0
+
+
+def test_the_cache_notices_an_edit_to_the_vector_type(install):
+    assert compilations(install, ONLINE) > 0
+    lanes = install / "asymbook" / "simulation" / "fast" / "lanes.py"
+    source = lanes.read_text(encoding="utf-8")
+    lanes.write_text(source.replace("in (4, 2, 1)", "in (4, 2)"), encoding="utf-8")
+    assert compilations(install, ONLINE.replace("==", "!=")) > 0
 
 
 def test_cache_moves_to_the_home_folder_if_the_install_is_read_only(install):

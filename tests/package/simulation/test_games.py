@@ -1,8 +1,12 @@
-"""Both games against their rules and definitions, written out literally."""
+"""Both games against their rules and definitions, written out literally.
+
+Each case is played twice, by the plain rule and by its tuned twin.
+"""
 
 import re
 import warnings
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,7 +16,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import asymbook as ab
 from asymbook.simulation import batch as _batch
+from asymbook.simulation import fast
 from asymbook.simulation import online as _online
+from asymbook.simulation.fast import batch as _twin
 
 MARKET = ab.Market.draw(20, alpha=1.5, rng=0)
 GAMES = pytest.mark.parametrize("game", [ab.run_online, ab.run_batch])
@@ -67,12 +73,30 @@ def literal(market, states, *, eta, gamma, u0, settle, measure):
     return expected, u[:-1], prices
 
 
+def twin_and_plain(game, *arguments, **options):
+    """Each is kept from using the other, so a twin that gives up is a failure."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delattr(_online, "online_round")
+        patch.delattr(_batch, "batch_step")
+        twin = game(*arguments, **options)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fast, "available", lambda: False)
+        patch.delattr(fast, "OnlineTwin")
+        patch.delattr(fast, "BatchTwin")
+        return twin, game(*arguments, **options)
+
+
 def assert_follows_the_rule(market, states, record=None, **options):
-    if states is None:
-        run = ab.run_batch(market, record=record, **options)
-    else:
-        run = ab.run_online(market, states=states, record=record, **options)
+    game = ab.run_batch if states is None else partial(ab.run_online, states=states)
+    twin, plain = twin_and_plain(game, market, record=record, **options)
     expected, u, prices = literal(market, states, **options)
+    assert_is(plain, expected, u, prices, states, record)
+    by_the_rule = {name: getattr(plain, name) for name in expected}
+    for truth in (by_the_rule, expected):
+        assert_is(twin, truth, u, prices, states, record)
+
+
+def assert_is(run, expected, u, prices, states, record):
     for name, value in expected.items():
         assert_allclose(getattr(run, name), value, rtol=1e-9, atol=1e-11, err_msg=name)
     if record is None:
@@ -130,7 +154,8 @@ def test_batch_game_follows_the_rule(case):
 @pytest.mark.parametrize("online", [True, False])
 def test_rule_holds_across_the_pieces_of_a_long_run(monkeypatch, online, eta):
     monkeypatch.setattr(_online, "SIGNALS_PER_CALL", 130)
-    monkeypatch.setattr(_batch, "SIGNALS_PER_CALL", 10_000)
+    monkeypatch.setattr(_twin, "SIGNALS_PER_CALL", 10_000)
+    monkeypatch.setattr(_batch, "SIGNALS_PER_CALL", 70_000)
     states = np.random.default_rng(0).integers(30, size=300) if online else None
     assert_follows_the_rule(
         MARKET, states, eta=eta, gamma=0.7, u0=0.3, settle=101, measure=199
@@ -139,29 +164,29 @@ def test_rule_holds_across_the_pieces_of_a_long_run(monkeypatch, online, eta):
 
 @short_on_purpose
 @many_cases
-@given(cases(), st.sampled_from([0.0, -1.5, "level"]))
+@given(cases(), st.sampled_from([0.0, -1.5, "midpoint"]))
 def test_one_number_for_each_naive_agent_follows_the_rule(case, u0):
     market, states, options = case
-    if u0 == "level":  # every agent's propensities have the same sum
+    if u0 == "midpoint":  # every agent's propensities have the same sum
         u0 = 1 + np.outer([1, -1], np.arange(market.n_agents) % 7 - 3) / 2
     rule = {"eta": 0.0, "gamma": np.mean(options["gamma"]), "u0": u0}
-    assert _online.OnlineGame(market, **rule, states=states).has_one_level
+    assert _online.OnlineGame(market, **rule, states=states).twin.has_one_midpoint
     assert_follows_the_rule(market, states, **options | rule)
 
 
 @contextmanager
 def leaps(cost=None):
     """Collect the length of every leap, and make them seem as cheap as `cost`."""
-    lengths, leap = [], _batch.BatchGame._leap
+    lengths, leap = [], _twin.BatchTwin._leap
 
-    def counted(game, steps):
-        lengths.append(leap(game, steps))
+    def counted(*arguments):
+        lengths.append(leap(*arguments))
         return lengths[-1]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_batch.BatchGame, "_leap", counted)
+        patch.setattr(_twin.BatchTwin, "_leap", counted)
         if cost:
-            patch.setattr(_batch, "_cost_of_leap", lambda *_: cost)
+            patch.setattr(_twin, "_cost_of_leap", lambda *_: cost)
         yield lengths
 
 
@@ -203,7 +228,7 @@ def test_leaps_agree_with_single_steps_at_the_papers_protocol(seed):
 def test_a_leap_ends_where_a_propensity_crosses_zero_and_would_come_back():
     # One propensity that dips below zero for a while, by two modes.
     mu, moves = np.array([0.05, 0.005]), np.array([[-0.15, 0.0175]])
-    modes = _batch.Modes(np.ones(1), np.zeros(1), mu, moves, moves, np.zeros(2))
+    modes = _twin.Modes(np.ones(1), np.zeros(1), mu, moves, moves, np.zeros(2))
     path = 1 + np.cumsum((1 - mu) ** np.arange(5_000)[:, None] @ moves[0])
     assert path.min() < 0 < path[-1]
     assert modes.horizon(5_000) == 1 + np.argmax(path <= 0)
@@ -217,7 +242,7 @@ def test_a_resting_point_that_is_unstable_is_left():
 
 
 def test_batch_rule_holds_when_the_gram_matrix_is_too_costly(monkeypatch):
-    monkeypatch.setattr(_batch, "LARGEST_GRAM_PRODUCT", 0)
+    monkeypatch.setattr(_twin, "LARGEST_GRAM_PRODUCT", 0)
     assert_follows_the_rule(
         MARKET, None, eta=0.2, gamma=0.7, u0=0.3, settle=10, measure=40
     )
@@ -230,9 +255,9 @@ def test_signal_that_never_occurs_teaches_nothing(game):
     for n in range(1, 30):
         signals = random.choice([-1, 1], (1, n))
         market = ab.Market(signals, [random.uniform(0.5, 1.5)])
-        run = game(market, gamma=0.3, settle=0, measure=2_000)
-        assert not run.propensities[np.vstack([signals < 0, signals > 0])].any()
-        assert (run.phi0, run.phi2) == (0, 0)
+        for run in twin_and_plain(game, market, gamma=0.3, settle=0, measure=2_000):
+            assert not run.propensities[np.vstack([signals < 0, signals > 0])].any()
+            assert (run.phi0, run.phi2) == (0, 0)
 
 
 @short_on_purpose
@@ -258,12 +283,12 @@ def test_tiny_volatility_is_not_lost_in_rounding(online):
     options = {"eta": 0.0, "gamma": 1.0, "u0": u0, "settle": 0, "measure": 200}
     if online:
         with warnings.catch_warnings(action="ignore", category=ab.ShortRunWarning):
-            run = ab.run_online(market, states=states, **options)
+            runs = twin_and_plain(ab.run_online, market, states=states, **options)
     else:
-        run = ab.run_batch(market, **options)
+        runs = twin_and_plain(ab.run_batch, market, **options)
     expected = literal(market, states, **options)[0]["volatility"]
     assert 0 < expected < 1e-16
-    assert_allclose(run.volatility, expected, rtol=1e-4)
+    assert_allclose([run.volatility for run in runs], expected, rtol=1e-4)
 
 
 @GAMES
@@ -337,7 +362,14 @@ def test_random_states_are_uniform_and_are_those_played():
     assert_allclose(replayed.propensities, run.propensities, atol=1e-9)
 
 
+@pytest.fixture(params=["twin", "plain"])
+def either_rule(request, monkeypatch):
+    if request.param == "plain":
+        monkeypatch.setattr(fast, "available", lambda: False)
+
+
 @GAMES
+@pytest.mark.usefixtures("either_rule")
 @pytest.mark.parametrize("settle", [0, 100])
 @pytest.mark.parametrize(
     "options",
@@ -350,6 +382,7 @@ def test_overflow_is_an_error(game, settle, options):
 
 @GAMES
 @short_on_purpose
+@pytest.mark.usefixtures("either_rule")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("eta", [0, 1])
 def test_no_learning_rate_gives_nan(game, eta):
@@ -370,6 +403,7 @@ def test_no_learning_rate_gives_nan(game, eta):
 
 @GAMES
 @short_on_purpose
+@pytest.mark.usefixtures("either_rule")
 def test_inputs_are_left_alone(game):
     random = np.random.default_rng(0)
     signals, returns = random.choice([-1.0, 1.0], (6, 8)), random.normal(1, 0.1, 6)

@@ -1,5 +1,7 @@
 """The effective agent against markets, exact tangents and the steady-state theory."""
 
+import warnings
+
 import numpy as np
 import pytest
 from contents import ROOT
@@ -9,7 +11,8 @@ from hypothesis import strategies as st
 from asymbook import steady_state
 from asymbook.market import Market
 from asymbook.simulation.constrained import run_constrained
-from asymbook.theory.effective import effective_agent
+from asymbook.theory import effective
+from asymbook.theory.effective import effective_agent, effective_step
 from benchmarks.effective_baseline import full_response
 from benchmarks.scaling import peak_allocation
 
@@ -77,21 +80,21 @@ def test_agrees_with_exact_tangents(case):
     assert distance(solution.G, G) < 0.03
 
 
-def test_response_and_constraint_are_those_of_a_kicked_market():
+def test_response_and_constraint_are_those_of_a_perturbed_market():
     case = {"eta": 0.1, "gamma": 0.7, "u0": 0.5, "steps": 12}
-    agents, kicked, size = 2500, 3, 1e-5
+    agents, perturbed, size = 2500, 3, 1e-5
     random = np.random.default_rng(0)
     market = Market.draw(agents, rng=random)
     signs = random.choice([-1.0, 1.0], agents)
     field = np.zeros((12, 2, agents))
-    field[kicked] = np.outer([size / 2, -size / 2], signs)
+    field[perturbed] = np.outer([size / 2, -size / 2], signs)
     before, after = (run_constrained(market, **case, field=h) for h in (None, field))
     dz = np.maximum(after.propensities, 0) - np.maximum(before.propensities, 0)
     response = (dz[:, 0] - dz[:, 1]) / 2 @ signs / agents / size
 
     solution = effective_agent(1.0, **case, rng=0)
     # One market scatters by about 1/√N = 0.02 of the largest values.
-    np.testing.assert_allclose(solution.G[:, kicked], response, atol=0.02)
+    np.testing.assert_allclose(solution.G[:, perturbed], response, atol=0.02)
     np.testing.assert_allclose(solution.varphi, before.varphi, atol=0.02)
 
 
@@ -193,3 +196,15 @@ def test_bad_input(arguments, message):
 def test_one_bias_for_all_paths():
     with pytest.raises(TypeError, match="u0"):
         effective_agent(1.0, u0=[1, 2])
+
+
+@settings(max_examples=100, deadline=None, derandomize=True, database=None)
+@given(st.integers(1, 70), st.sampled_from([0.0, 1e-3, 0.7]), st.integers(0, 2**32))
+def test_the_compiled_step_follows_the_plain_rule(paths, impact, seed):
+    random = np.random.default_rng(seed)
+    u, F = random.normal(size=(2, paths)), random.standard_normal(paths, np.float32)
+    twin = u.copy()
+    with warnings.catch_warnings(action="error"):
+        effective._compiled_step(twin, F, impact)
+    effective_step(u, F, impact)
+    np.testing.assert_allclose(twin, u, rtol=0, atol=1e-14)

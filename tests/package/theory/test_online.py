@@ -50,7 +50,7 @@ def test_the_table(row):
         assert getattr(state, name) == approx(float(row[name]), rel=1e-3)
 
 
-# At ρ = 1/2 the level is zero, so U = w²/2 and every density is Gaussian.
+# At ρ = 1/2 the midpoint is zero, so V₁ = w²/2 and every density is Gaussian.
 
 
 @repeatable
@@ -97,8 +97,8 @@ def test_slow_learners_are_in_the_steady_state(alpha, lam, gamma, u0):
 def test_the_balance_holds_and_money_has_no_unit(alpha, lam, gamma, u0):
     state = ab.online_state(alpha, lam=lam, gamma=gamma, u0=u0)
     assert 0 < state.rho <= min(1, 2 / gamma * (1 + 1e-9))
-    shaking = gamma * state.rho / 2 * (state.H / alpha + state.volatility)
-    assert state.volatility == approx(shaking, rel=1e-8)
+    balance = gamma * state.rho / 2 * (state.H / alpha + state.volatility)
+    assert state.volatility == approx(balance, rel=1e-8)
     richer = ab.online_state(alpha, lam=4 * lam, rbar=4, gamma=gamma, u0=-4 * u0)
     assert_allclose(numbers(richer), numbers(state) * [16, 1, 16, 16, 16], rtol=1e-8)
 
@@ -143,11 +143,11 @@ ZETA = (np.arange(-140, 140) + 0.5) / 20
 CHANCE = np.exp(-(ZETA**2) / 2) / np.exp(-(ZETA**2) / 2).sum()
 
 
-def on_a_grid(level, T, potential, reach):
+def on_a_grid(ubar, T, potential, reach):
     """⟨x⟩, ρ and each agent's y. The grid has a cell border at both kinks."""
-    cell = abs(level) / np.ceil(abs(level) * 1000 / reach)
+    cell = abs(ubar) / np.ceil(abs(ubar) * 1000 / reach)
     w = cell * (np.arange(-(half := round(reach / cell)), half) + 0.5)
-    z = np.maximum([level + w, level - w], 0)
+    z = np.maximum([ubar + w, ubar - w], 0)
     energy = (z**2).sum(axis=0) / 2 + potential(w)
     density = np.exp((energy.min(axis=1, keepdims=True) - energy) / T)
     density /= density.sum(axis=1, keepdims=True)
@@ -164,11 +164,11 @@ def test_the_two_phase_on_a_grid(seed):
     state = ab.online_state(alpha, lam=lam, rbar=rbar, gamma=gamma)
     T, field = state.temperature, 2 * lam / sqrt(alpha - 1) * ZETA[:, None]
 
-    def at(level):
-        return on_a_grid(level, T, lambda w: -field * w, 20 + abs(level) + 8 * sqrt(T))
+    def at(ubar):
+        return on_a_grid(ubar, T, lambda w: -field * w, 20 + abs(ubar) + 8 * sqrt(T))
 
-    level = brentq(lambda level: at(level)[0] - rbar, -40, 1.01 * rbar, xtol=1e-7)
-    assert at(level)[1] == approx(state.rho, rel=2e-4)
+    ubar = brentq(lambda ubar: at(ubar)[0] - rbar, -40, 1.01 * rbar, xtol=1e-7)
+    assert at(ubar)[1] == approx(state.rho, rel=2e-4)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -181,10 +181,10 @@ def test_the_restless_phase_on_a_grid(seed):
     T, spread = state.temperature, sqrt((lam**2 + state.q) / alpha)
 
     def misses(unknowns):
-        level, b = unknowns[0], np.exp(unknowns[1])
-        luck = u0 + b * spread * ZETA
-        x, rho, y = on_a_grid(level, T, lambda w: (w - luck[:, None]) ** 2 / b, 80)
-        response = b * CHANCE @ np.gradient(y, luck)
+        ubar, b = unknowns[0], np.exp(unknowns[1])
+        g_tilde = u0 + b * spread * ZETA
+        x, rho, y = on_a_grid(ubar, T, lambda w: (w - g_tilde[:, None]) ** 2 / b, 80)
+        response = b * CHANCE @ np.gradient(y, g_tilde)
         return x / rbar, response / alpha, CHANCE @ y**2 / state.q, rho * gamma / 2
 
     found = fsolve(lambda at: np.log(misses(at)[:2]), [-1.0, -0.5], xtol=1e-6)

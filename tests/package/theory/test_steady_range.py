@@ -47,18 +47,18 @@ def solved(alpha, lam, rbar=1.0, eta=0.0, gamma=1.0, u0=0.0):
     assert WEIGHTS[used == 2].sum() == approx(state.phi2, abs=STEP)
 
     # Each propensity stands still where the agent invests, and falls elsewhere.
-    pull = SIGMA * (s * ZETA - y)
+    force = SIGMA * (s * ZETA - y)
     if state.phase == "NE":
         assert state.varphi == 0
         # z = [c + σ(u0 + b(sζ - y))]₊, for some c and b > 0 that a linear fit finds.
         moved, invests = z - SIGMA * u0, z > 0
         columns = np.stack([moved[invests], -np.ones(invests.sum())], axis=1)
-        inverse_b, c_over_b = np.linalg.lstsq(columns, pull[invests])[0]
+        inverse_b, c_over_b = np.linalg.lstsq(columns, force[invests])[0]
         assert inverse_b > -1e-9
-        velocity, rounding = c_over_b - inverse_b * moved + pull, 1e-6 * s
+        velocity, rounding = c_over_b - inverse_b * moved + force, 1e-6 * s
     else:
         c = -state.varphi / (alpha * gamma)
-        velocity = c - eta * z + kappa * pull
+        velocity = c - eta * z + kappa * force
         rounding = 1e-6 * (abs(c) + (kappa + eta) * s)
     assert velocity.max() < rounding
     assert velocity[z > 0].min() > -rounding

@@ -1,17 +1,36 @@
-"""The compiled steps of the batch game.
+"""The twin of `batch_step`. It takes single steps while agents are starting and ceasing
+to invest, and leaps over the long stretches in between.
 
 With x = (z₊ + z₋)/2, y = (z₊ - z₋)/2 and the table K of signals, the prices are
 p = mean(x) + Ky/N. Learning needs only Σp and Kᵀp, so the prices are never formed and
 a step costs one product by the Gram matrix KᵀK.
 """
 
-from typing import NamedTuple
+import math
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .._support.checks import Floats
-from .._support.compilation import compiled
-from .._support.lanes import WIDTH, load, padded, positive_part, spread, store, total
+from ..._support.checks import Floats
+from ...market import signal_counts
+from ..game import LARGEST, SIGNALS_PER_CALL
+from .batch_modes import MOST_MODES, Modes
+from .lanes import (
+    WIDTH,
+    compiled_with_lanes,
+    load,
+    padded,
+    positive_part,
+    spread,
+    store,
+    total,
+)
+
+if TYPE_CHECKING:
+    from ..batch import BatchGame
+
+# Forming KᵀK cannot be interrupted, so it may take at most this many multiplications.
+LARGEST_GRAM_PRODUCT = 1e10
 
 
 class Rule(NamedTuple):
@@ -33,6 +52,80 @@ class Origin(NamedTuple):
     price_overlap: Floats
 
 
+class BatchTwin:
+    """It pads the game's arrays and shares them, as `OnlineTwin` does."""
+
+    def __init__(self, game: "BatchGame") -> None:
+        signals, returns = game.market.signals, game.market.returns
+        n_states, n = signals.shape
+        self.u, self.invested = padded(game.u), padded(game.invested)
+        game.u, game.invested = self.u[:, :n], self.invested[:, :n]
+        counts = signal_counts(game.market)
+        self.rule = Rule(
+            # Rounding must not make an agent invest under a signal that never occurs.
+            rate=padded(game.gamma / n_states * (counts > 0)),
+            friction=padded(game.eta / n * counts),
+            excess=padded(signals.sum(axis=0)),
+            return_overlap=padded(returns @ signals),
+            return_sum=float(returns.sum()),
+        )
+        worthwhile = n < 4 * n_states and n * signals.size <= LARGEST_GRAM_PRODUCT
+        self.half_gram = half_gram_of(signals) if worthwhile else None
+        self.work = padded(np.zeros((2, n)))
+        self.origin: Origin | None = None
+        self.quiet = 0  # steps since a propensity was last seen to change sign
+        # Step for about as long as a leap takes, so that a wasted one costs little.
+        self.wait = _cost_of_leap(signals.size, n * n if worthwhile else None)
+
+    def advance(self, game: "BatchGame", steps: int, measuring: bool) -> int:
+        signals = game.market.signals
+        if measuring and self.origin is None:
+            z, p = np.maximum(game.propensities, 0), game.first_prices
+            y = padded((z[0] - z[1]) / 2)
+            self.origin = Origin(z.mean(), y, p.sum(), padded(p @ signals))
+        if min(self.quiet, steps) >= self.wait:
+            leapt = self._leap(game, steps)
+            if leapt < self.wait / 5:
+                self.quiet = 0
+            if leapt:
+                return leapt
+            self.wait *= 2
+
+        signs, longest = self.u > 0, 1 + SIGNALS_PER_CALL // (signals.size + 1000)
+        steps = int(min(steps, self.wait, longest))
+        state = self.u, self.invested, self.origin, self.work
+        game.squares += take_steps(signals, self.half_gram, self.rule, steps, *state)
+        self.quiet = self.quiet + steps if (signs == (self.u > 0)).all() else 0
+        return steps
+
+    def _leap(self, game: "BatchGame", steps: int) -> int:
+        """Take as many of the steps as have a closed form, and return how many."""
+        market, n, u = game.market, game.market.n_agents, game.propensities
+        rate, friction = self.rule.rate[:, :n], self.rule.friction[:, :n]
+        if not all(abs(each).max() < LARGEST**0.25 for each in (u, rate, friction)):
+            return 0
+        modes = Modes.of(market, u, rate, friction)
+        if modes is None:
+            return 0
+        steps = modes.horizon(steps)
+        if self.origin is not None:
+            z, (first, second) = np.maximum(u, 0), modes.sums(steps)
+            moved = (modes.moves @ first).reshape(2, n)
+            game.invested += steps * z + (u > 0) * moved
+            gap, P = market.prices(z) - game.first_prices, modes.price_moves
+            game.squares += float(gap @ (steps * gap + 2 * P @ first))
+            game.squares += float(np.vdot(P @ second, P))
+        game.u[:] = modes.propensities(steps).reshape(2, n)
+        return steps
+
+
+def _cost_of_leap(table: int, gram: int | None) -> float:
+    """Roughly, in steps, given the number of signals and of their overlaps."""
+    if table > SIGNALS_PER_CALL:  # it could not be interrupted
+        return math.inf
+    return math.ceil((3e6 + 4 * MOST_MODES * table) / (1000 + (gram or 2 * table)))
+
+
 def half_gram_of(signals: Floats) -> Floats:
     """The lower triangular L for which L + Lᵀ = KᵀK, padded to a square."""
     n = signals.shape[1]
@@ -43,7 +136,7 @@ def half_gram_of(signals: Floats) -> Floats:
     return half
 
 
-@compiled
+@compiled_with_lanes
 def take_steps(
     signals: Floats,
     half_gram: Floats | None,
@@ -96,7 +189,7 @@ def take_steps(
     return squares
 
 
-@compiled
+@compiled_with_lanes
 def _symmetric_product(half: Floats, y: Floats, out: Floats) -> None:
     """out = (L + Lᵀ) y. Memory sets the pace, so each entry of L is read only once."""
     out[:] = 0.0

@@ -2,13 +2,13 @@
 
 Left to itself, Numba neither uses 512-bit vectors nor keeps sums in registers. LLVM
 splits these values into whatever vectors the processor has, so they work everywhere.
-
-Numba's cache does not notice edits to this file: delete __pycache__ after one.
 """
 
 import math
 import operator
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike, NDArray
 
+from ..._support.compilation import Function, compiled
+
 WIDTH = 8
 _CACHE_LINE = 64
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -25,6 +27,14 @@ _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
 _SIGN_TABLE = ir.ArrayType(_WORDS, 256)(
     [_WORDS([-(2**63) * (byte >> j & 1) for j in range(WIDTH)]) for byte in range(256)]
 )
+_VERSION = zlib.crc32(Path(__file__).read_bytes())
+
+
+def compiled_with_lanes(function: Function) -> Function:
+    """Numba's cache watches only a kernel's own file. It is kept under the kernel's
+    name, so a name that changes with this file makes it notice an edit here too."""
+    function.__qualname__ += f"_{_VERSION:08x}"
+    return compiled(function)
 
 
 def padded(values: NDArray[Any], dtype: DTypeLike = np.float64) -> NDArray[Any]:
@@ -70,14 +80,22 @@ def _spread(builder: Any, value: Any) -> Any:
     return _shuffle(builder, first, [0] * WIDTH)
 
 
+def _pointer_to(builder: Any, pointer: Any, kind: Any) -> Any:
+    """An opaque pointer serves as it is. Only a typed one, which is what Numba gives
+    for now, needs a cast. Every load and offset names its type, and so takes either."""
+    typed = hasattr(pointer.type, "pointee")
+    return builder.bitcast(pointer, kind.as_pointer()) if typed else pointer
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """A pointer to eight entries of an array, and their type."""
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, values[0])
     is_tuple = isinstance(index_type, types.BaseTuple)
     index = cgutils.unpack_tuple(builder, values[1]) if is_tuple else [values[1]]
     first = cgutils.get_item_pointer(context, builder, array_type, array, index)
     vector = ir.VectorType(context.get_data_type(array_type.dtype), WIDTH)
-    return builder.bitcast(first, vector.as_pointer())
+    return _pointer_to(builder, first, vector), vector
 
 
 @intrinsic
@@ -85,7 +103,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """array[index] and the seven entries after it. Bounds are not checked."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = builder.load(_address(context, builder, signature, values), align=4)
+        address, kind = _address(context, builder, signature, values)
+        vector = builder.load(address, align=4, typ=kind)
         return vector if vector.type == _VECTOR else builder.fpext(vector, _VECTOR)
 
     return _LANES(array, index), emit
@@ -96,7 +115,8 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     """The reverse of `load`, for an array of doubles."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[2], _address(context, builder, signature, values), align=8)
+        address, _ = _address(context, builder, signature, values)
+        builder.store(values[2], address, align=8)
 
     return types.void(array, index, value), emit
 
@@ -135,8 +155,9 @@ def _sign_bits(builder: Any, byte: Any) -> Any:
     """Lane j holds a sign bit if bit j of the byte is set, and nothing else."""
     table = cgutils.global_constant(builder, "sign_bits", _SIGN_TABLE)
     table.align = _CACHE_LINE
-    row = builder.zext(byte, ir.IntType(64))
-    return builder.load(builder.gep(table, [row.type(0), row]), align=_CACHE_LINE)
+    first, row = _pointer_to(builder, table, _WORDS), builder.zext(byte, ir.IntType(64))
+    address = builder.gep(first, [row], source_etype=_WORDS)
+    return builder.load(address, align=_CACHE_LINE, typ=_WORDS)
 
 
 def _select(context: Any, builder: Any, byte: Any, a: Any, b: Any) -> Any:

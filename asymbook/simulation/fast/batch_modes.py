@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
-from .._support.checks import Floats
-from .._support.compilation import compiled
-from ..market import Market
+from ..._support.checks import Floats
+from ..._support.compilation import compiled
+from ...market import Market
 
 # Enough for a leap of some thousands of steps at N = 100.
 MOST_MODES = 40
@@ -52,7 +52,7 @@ class Modes(NamedTuple):
         first = np.divide(step, root, out=np.zeros(len(u)), where=active)
         size = np.linalg.norm(first)
         first = first / size if size else active / active.sum() ** 0.5
-        basis, prices, pulls, diagonal, beside = _lanczos(
+        basis, prices, forces, diagonal, beside = _lanczos(
             market.signals, root, friction, first
         )
         mu, vectors = eigh_tridiagonal(diagonal, beside[:-1], check_finite=False)
@@ -61,7 +61,7 @@ class Modes(NamedTuple):
         mu = np.maximum(mu, 1e-16 * mu[-1])  # below that it is only rounding
 
         vectors *= size * vectors[0]
-        moves: Floats = np.where(active, root * basis, rate * pulls).T @ vectors
+        moves: Floats = np.where(active, root * basis, rate * forces).T @ vectors
         moves[~active] /= mu
         drift = np.where(active, 0.0, step - moves.sum(axis=1))
         leaks = root.max() * beside[-1] * vectors[-1]
@@ -107,13 +107,13 @@ class Modes(NamedTuple):
 def _prices(signals: Floats, z: Floats) -> Floats:
     """Az/N."""
     n = signals.shape[1]
-    tilts, level = np.empty(n), 0.0
+    tilts, x_mean = np.empty(n), 0.0
     for i in range(n):
         tilts[i] = (z[i] - z[n + i]) / (2 * n)
-        level += (z[i] + z[n + i]) / (2 * n)
+        x_mean += (z[i] + z[n + i]) / (2 * n)
     prices = np.dot(signals, tilts)
     for state in range(len(prices)):
-        prices[state] += level
+        prices[state] += x_mean
     return prices
 
 
@@ -133,10 +133,10 @@ def _lanczos(
 ) -> tuple[Floats, Floats, Floats, Floats, Floats]:
     """An orthonormal basis, from `first` on, in which the rule is tridiagonal.
 
-    With each basis vector come its prices and its pull on every propensity.
+    With each basis vector come its prices and its force on every propensity.
     """
     size = len(first)
-    basis, pulls = np.empty((MOST_MODES, size)), np.empty((MOST_MODES, size))
+    basis, forces = np.empty((MOST_MODES, size)), np.empty((MOST_MODES, size))
     prices = np.empty((MOST_MODES, len(signals)))
     diagonal, beside = np.empty(MOST_MODES), np.empty(MOST_MODES)
     z, new, length = np.empty(size), first.copy(), 1.0
@@ -147,10 +147,10 @@ def _lanczos(
         p = _prices(signals, z)
         for state in range(len(p)):
             prices[k, state] = p[state]
-        pull = _sums_by_signal(signals, p)
+        force = _sums_by_signal(signals, p)
         for i in range(size):
-            pulls[k, i] = pull[i] + friction[i] * z[i]
-            new[i] = root[i] * pulls[k, i]
+            forces[k, i] = force[i] + friction[i] * z[i]
+            new[i] = root[i] * forces[k, i]
         diagonal[k] = np.dot(new, basis[k])
         for _ in range(2):  # the second sweep removes the rounding of the first
             known = np.dot(np.dot(basis[: k + 1], new), basis[: k + 1])
@@ -160,7 +160,7 @@ def _lanczos(
         if length <= 1e-14 * (diagonal[0] + beside[0]):
             break
     k += 1
-    return basis[:k], prices[:k], pulls[:k], diagonal[:k], beside[:k]
+    return basis[:k], prices[:k], forces[:k], diagonal[:k], beside[:k]
 
 
 @compiled
@@ -177,14 +177,14 @@ def _horizon(
             speed[m] = abs(1 - mu[m] * f[m])
         safe = steps - t
         for i in range(len(start)):
-            u, slope, bend = start[i] + t * drift[i], drift[i], 0.0
+            u, velocity, bend = start[i] + t * drift[i], drift[i], 0.0
             for m in range(len(mu)):
                 u += moves[i, m] * f[m]
-                slope += moves[i, m] * speed[m]
+                velocity += moves[i, m] * speed[m]
                 bend += abs(moves[i, m]) * speed[m] * mu[m]
             if (u > 0) != (start[i] > 0):
                 return t
-            room, approach = abs(u), -slope if u > 0 else slope
+            room, approach = abs(u), -velocity if u > 0 else velocity
             if safe * (approach + safe * bend / 2) > room:
                 root = math.sqrt(approach**2 + 2 * bend * room)
                 if approach > 0:
