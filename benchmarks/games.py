@@ -58,11 +58,13 @@ def batch(clock: Clock) -> Iterator[Row]:
     last rate the prices swing for ever, and nothing is."""
     markets = [ab.Market.draw(100, alpha=1.0, rng=seed) for seed in range(10)]
 
-    def package(eta: float, gamma: float) -> list[Floats]:
-        return [ab.run_batch(m, eta=eta, gamma=gamma).propensities for m in markets]
+    def package(eta: float, gamma: float, steps: int = BATCH_STEPS) -> list[Floats]:
+        rule = partial(ab.run_batch, eta=eta, gamma=gamma)
+        runs = (rule(m, settle=3 * steps // 4, measure=steps // 4) for m in markets)
+        return [run.propensities for run in runs]
 
-    def baseline(eta: float, gamma: float) -> list[Floats]:
-        return [batch_in_numpy(m, BATCH_STEPS, eta, gamma) for m in markets]
+    def baseline(eta: float, gamma: float, steps: int = BATCH_STEPS) -> list[Floats]:
+        return [batch_in_numpy(m, steps, eta, gamma) for m in markets]
 
     for eta, gamma, label in (
         (0, 1, ""),
@@ -70,7 +72,8 @@ def batch(clock: Clock) -> Iterator[Row]:
         (0, 12, ", Γ=12, never settling"),
     ):
         run, loop = partial(package, eta, gamma), partial(baseline, eta, gamma)
-        assert_allclose(loop(), run(), atol=1e-7)
+        compared = 12 if label else BATCH_STEPS  # chaos soon magnifies the rounding
+        assert_allclose(loop(compared), run(compared), atol=1e-7)
         ours, theirs = best_times([run, loop], clock, repeats=3)
         work = f"`run_batch`, 10 markets, N=Ω=100, {BATCH_STEPS:,} steps, η={eta:g}"
         yield Row.against(work + label, ours, "NumPy", theirs)

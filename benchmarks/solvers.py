@@ -150,7 +150,7 @@ def equilibrium_and_scipy(clock: Clock) -> Iterator[Row]:
         b = np.r_[market.n_agents * market.returns, np.zeros(A.shape[1])]
         return nnls(rows, b)[0].reshape(2, -1)
 
-    for agents, alpha in ((100, 1), (1_000, 0.1)):
+    for agents, alpha in ((100, 1), (500, 0.2)):
         market = ab.Market.draw(agents, alpha, rng=0)
         solve, scipy = (
             partial(ab.equilibrium, market, eta=0.5),

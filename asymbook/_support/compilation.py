@@ -17,8 +17,8 @@ _OPTIONS = {
     "error_model": "numpy",
 }
 _LOOPS_COST = (
-    "effective_agent and run_constrained will run their loops in Python, up to a "
-    "thousand times more slowly: ask for fewer paths or steps."
+    "effective_agent and run_constrained will run their loops in Python, which takes "
+    "the first about a thousand times as long: ask for fewer paths or steps."
 )
 _warned: dict[str, object] = {}
 

@@ -120,7 +120,7 @@ def run_constrained(
     weights = rates / np.sum(rates / agents)  # dividing first cannot overflow
     propensities = np.empty((steps + 1, 2, agents))
     y, error = np.empty((steps + 1, agents)), np.empty((steps + 1, states))
-    shifts = np.empty(steps + 1)
+    shifts, R_minus_rbar = np.empty(steps + 1), market.returns - rbar
     with progress_bar(steps, "step") as bar, np.errstate(all="ignore"):
         for t in range(steps + 1):
             try:
@@ -133,7 +133,7 @@ def run_constrained(
             propensities[t] = u
             y[t] = tilts_of(np.maximum(u, 0))
             # R − p, from (1.7) with x̄ = R̄.
-            error[t] = market.returns - rbar - market.signals @ y[t] / agents
+            error[t] = R_minus_rbar - market.signals @ y[t] / agents
             if t == steps:
                 break
             u = constrained_step(market, error[t], u, eta, rates)
