@@ -55,6 +55,7 @@ CALLS = {
     "SteadyState.investments": (ab.steady_state(1).investments, {"noise": [0.0, 1.0]}),
     "alpha_c": (ab.alpha_c, {"lam": 2.0, "rbar": 1.0}),
     "alpha_star": (ab.alpha_star, {"lam": 2.0, "rbar": 1.0}),
+    "tail_moments": (ab.tail_moments, {"tau": [1.0, 5.0]}),
     "pocket": (ab.pocket, {"eta": 1.0, "lam": 9.0, "rbar": 1.0}),
     "effective_agent": (
         ab.effective_agent,
@@ -89,6 +90,7 @@ BAD = {
     "alphas": [[], [1, 0], [1, nan], [[1, 2]], "1", None],
     "values": [1.0, [], [1.0], [[1], [2]], [1, nan], [[1, 2], [1]], "12", None],
     "noise": [[0, nan], "0", None],
+    "tau": [[0, nan], inf, "0", None, 1j],
     "dynamics": ["on-line", None, ab.run_batch],
     "executor": [4, "dask"],
 }
@@ -110,6 +112,7 @@ def contents(result):
 def test_the_table_has_every_argument_of_every_numerical_function():
     functions = {name for name in ab.__all__ if inspect.isfunction(getattr(ab, name))}
     assert functions - set(CALLS) == {
+        "checking",
         "explore",
         "folded",
         "progress",

@@ -185,7 +185,7 @@ def test_rules_hold_with_the_masks_that_this_processor_would_not_choose(install)
 
 
 OPAQUE = """
-import types
+import sys, types
 from llvmlite import ir
 from numba.core import cgutils
 from asymbook.simulation.fast import lanes
@@ -199,7 +199,12 @@ lanes.cgutils = types.SimpleNamespace(
     global_constant=opaque(cgutils.global_constant, 0),
 )
 lanes._has_mask_registers = lambda context: False  # so that the table is read
-ir.VectorType.as_pointer = None
+
+def as_pointer(kind, *space):  # llvmlite itself still asks for typed ones
+    assert sys._getframe(1).f_globals is not vars(lanes)
+    return ir.Type.as_pointer(kind, *space)
+
+ir.VectorType.as_pointer = as_pointer
 """
 
 
