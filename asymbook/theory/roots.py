@@ -53,9 +53,7 @@ def newton(gaps: Callable[[Floats], Floats], start: Floats) -> Floats:
         if abs(missed).max() < TOLERANCE:
             return point
         if length > 1e-3:  # after a shorter step the old Jacobian still serves
-            moved = [
-                gaps(point + change) for change in _DIFFERENCE * np.eye(len(point))
-            ]
+            moved = [gaps(point + h) for h in _DIFFERENCE * np.eye(len(point))]
             jacobian = (moved - missed).T / _DIFFERENCE
         step = np.linalg.solve(jacobian, missed)
         length = abs(step).max()

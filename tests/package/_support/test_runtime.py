@@ -191,7 +191,11 @@ from numba.core import cgutils
 from asymbook.simulation.fast import lanes
 
 def opaque(function, place):
-    return lambda *given: given[place].bitcast(function(*given), ir.PointerType())
+    def wrapped(*given):  # by way of an integer, since a cast would be skipped
+        builder = given[place]
+        address = builder.ptrtoint(function(*given), ir.IntType(64))
+        return builder.inttoptr(address, ir.PointerType())
+    return wrapped
 
 lanes.cgutils = types.SimpleNamespace(
     unpack_tuple=cgutils.unpack_tuple,

@@ -254,7 +254,10 @@ def test_signal_that_never_occurs_teaches_nothing(game):
     random = np.random.default_rng(0)
     for n in range(1, 30):
         signals = random.choice([-1, 1], (1, n))
-        market = ab.Market(signals, [random.uniform(0.5, 1.5)])
+        # Over many states, two ways to sum the same errors differ in their rounding.
+        n_states = 1 if n % 2 else 21
+        table = signals.repeat(n_states, axis=0)
+        market = ab.Market(table, random.uniform(0.5, 1.5, n_states))
         for run in twin_and_plain(game, market, gamma=0.3, settle=0, measure=2_000):
             assert not run.propensities[np.vstack([signals < 0, signals > 0])].any()
             assert (run.phi0, run.phi2) == (0, 0)
