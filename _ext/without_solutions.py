@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 import yaml
 from bookkit import inputs
-from bookkit.address import installing_from, repository
+from bookkit.address import repository, standing_alone
 from bookkit.markdown import Box, replace_boxes, without_warning
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -17,15 +17,12 @@ SOLUTION = re.compile(r"(?:<summary[^>]*>(?:<\w+>)?|\{\w+\})\s*Solution")
 
 
 def without_solutions(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
-    """A copy with no outputs, solutions, or checks that follow a solution."""
-    notebook, kept, after_solution = deepcopy(notebook), [], False
+    """A copy with no outputs, solutions or checks."""
+    notebook, kept = deepcopy(notebook), []
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
-        tags = cell.metadata.get("tags", [])
-        if "solution" in tags or (after_solution and "check" in tags):
-            after_solution = True
+        if {"solution", "check"}.intersection(cell.metadata.get("tags", [])):
             continue
-        after_solution = False
         if cell.cell_type == "markdown":
             text = replace_boxes(cell.source, _drop_solution)
             if SOLUTION.search(text):
@@ -33,7 +30,7 @@ def without_solutions(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
                     "a solution is not a <details> fold of the form that the page for "
                     f"contributors shows, and would be handed out: {text[:60]!r}"
                 )
-            if after_solution := text != cell.source:
+            if text != cell.source:
                 cell.source = without_warning(text).strip()
                 if not cell.source:
                     continue
@@ -69,7 +66,7 @@ def export(root: Path, folder: Path) -> list[Path]:
             notebook = without_solutions(nbformat.read(source, as_version=4))
         except ValueError as error:
             raise ValueError(f"{source.name}: {error}") from None
-        notebook = installing_from(home.archive if home else "", notebook)
+        notebook = standing_alone(notebook, home, source.relative_to(root.resolve()))
         nbformat.write(notebook, place(source))
         for data in set(inputs.named_files(notebook, source, files)) - set(sources):
             shutil.copyfile(data, place(data))

@@ -21,8 +21,10 @@ from .theory.steady import SteadyState, steady_state
 
 if TYPE_CHECKING:
     from . import plot as plot
+    from .notebook.answers import feedback, keep_answers_apart
     from .notebook.checking import checking
     from .notebook.folds import folded
+    from .notebook.questions import ask, ask_number
     from .notebook.sliders import Slider, explore
 
 __version__ = "0.2.0"
@@ -44,11 +46,15 @@ __all__ = [
     "Trajectory",
     "alpha_c",
     "alpha_star",
+    "ask",
+    "ask_number",
     "checking",
     "effective_agent",
     "equilibrium",
     "explore",
+    "feedback",
     "folded",
+    "keep_answers_apart",
     "online_state",
     "pocket",
     "progress",
@@ -63,9 +69,13 @@ __all__ = [
 # Most of these need Matplotlib or IPython, so they are imported on first use.
 _DISPLAY = {
     "Slider": "sliders",
+    "ask": "questions",
+    "ask_number": "questions",
     "checking": "checking",
     "explore": "sliders",
+    "feedback": "answers",
     "folded": "folds",
+    "keep_answers_apart": "answers",
 }
 
 sys.meta_path.insert(0, _old_paths.Forwarder())

@@ -11,6 +11,7 @@ PARTS = (
     "execution",
     "pages",
     "figures",
+    "questions",
     "targets",
     "links",
     "search",

@@ -2,6 +2,7 @@
 
 import json
 import os
+import posixpath
 import re
 import subprocess
 from copy import deepcopy
@@ -14,6 +15,9 @@ from nbformat import NotebookNode
 _GITHUB = re.compile(
     r"(?:https://(?:[^@/]+@)?|(?:ssh://)?git@)github\.com[/:]"
     r"([\w.-]+/[\w.-]+?)(?:\.git)?/?"
+)
+_LINK_TO_PAGE = re.compile(
+    r"\[(?P<words>[^][]+)\]\((?P<page>[\w./-]+\.md(?:#[\w-]+)?)\)"
 )
 _BLANK = re.compile(r'^BOOK_ZIP = "".*', re.MULTILINE)
 
@@ -66,4 +70,27 @@ def installing_from(archive: str, notebook: NotebookNode) -> NotebookNode:
         if archive and cell.cell_type == "code":
             line = f"BOOK_ZIP = {json.dumps(archive, ensure_ascii=False)}"
             cell.source = _BLANK.sub(line.replace("\\", r"\\"), cell.source)
+    return notebook
+
+
+def standing_alone(
+    notebook: NotebookNode, home: Repository | None, path: Path
+) -> NotebookNode:
+    """A copy for use away from the repository, in which the notebook is at ``path``.
+
+    The Markdown pages do not go with it. So a link to one leads to the repository, or
+    becomes plain words if that has no public address.
+    """
+    archive = home.archive if home else ""
+    notebook = installing_from(archive, notebook)
+
+    def link(found: re.Match[str]) -> str:
+        if not (home and archive):
+            return found["words"]
+        page = posixpath.normpath(f"{path.parent.as_posix()}/{found['page']}")
+        return f"[{found['words']}]({home.url}/blob/{quote(home.branch)}/{page})"
+
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _LINK_TO_PAGE.sub(link, cell.source)
     return notebook

@@ -8,7 +8,7 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
-from .address import installing_from
+from .address import standing_alone
 from .launch import home_of
 
 PDF = "how-many-agents-become-one.pdf"
@@ -52,7 +52,8 @@ def write_files(app: Sphinx, error: Exception | None) -> None:
             continue
         if source.suffix == ".ipynb":
             notebook = nbformat.read(source, as_version=4)
-            nbformat.write(installing_from(home_of(app).archive, notebook), download)
+            alone = standing_alone(notebook, home_of(app), Path(f"{docname}.ipynb"))
+            nbformat.write(alone, download)
         # A page opened from a file can neither save nor read another, but can run it.
         text = json.dumps(download.read_text(encoding="utf-8"))
         script = download.with_name(f"{download.name}.js")

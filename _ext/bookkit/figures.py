@@ -79,12 +79,13 @@ def _body(record: Record) -> str:
     return f'{controls}{panels}<script type="application/json">{data}</script>'
 
 
-def _caption(words: Words) -> nodes.paragraph:
+def paragraph_of(text: str, *, titled: bool = False) -> nodes.paragraph:
+    """Plain text with TeX between dollar signs. A title at its start is made bold."""
     caption = nodes.paragraph()
-    for n, piece in enumerate(words.pieces()):
+    for n, piece in enumerate(Words(text, "").pieces()):
         if n % 2:
             caption += nodes.math("", piece)
-        elif n == 0 and (title := TITLE.match(piece)):
+        elif titled and n == 0 and (title := TITLE.match(piece)):
             lead = piece[: title.end() + 1]
             caption += nodes.strong(lead, lead, classes=["ab-number"])
             caption += nodes.Text(piece[len(lead) :])
@@ -110,7 +111,7 @@ def place(app: Sphinx, doctree: nodes.document) -> None:
         start = f'<figure class="ab-figure">{_body(record)}'
         if record.caption:
             figure += nodes.raw("", f"{start}<figcaption>", format="html")
-            figure += _caption(Words(record.caption, record.alt))
+            figure += paragraph_of(record.caption, titled=True)
             figure += nodes.raw("", "</figcaption></figure>", format="html")
         else:
             figure += nodes.raw("", f"{start}</figure>", format="html")

@@ -26,6 +26,10 @@ NOT_PROSE = (
 )
 
 
+def _is_folded(node: nodes.Element) -> bool:
+    return node.get("design_component") == "dropdown" or "question" in node
+
+
 def prose(node: nodes.Node, *, in_folds: bool = True) -> Iterator[nodes.Text]:
     """The pieces of text in which a link may be put."""
     for child in list(node.children):
@@ -33,7 +37,7 @@ def prose(node: nodes.Node, *, in_folds: bool = True) -> Iterator[nodes.Text]:
             yield child
         elif isinstance(child, NOT_PROSE) or "ab-number" in child["classes"]:
             continue
-        elif in_folds or child.get("design_component") != "dropdown":
+        elif in_folds or not _is_folded(child):
             yield from prose(child, in_folds=in_folds)
 
 

@@ -7,6 +7,7 @@ from docutils import nodes
 
 from .citations import TAG, Label
 from .figures import caption_of, is_figure, stills
+from .questions import is_question
 
 TAGS = {
     nodes.paragraph: "p",
@@ -36,7 +37,7 @@ def _one(node: nodes.Node) -> str:
         return rf'<span class="math">\({escape(node.astext())}\)</span>'
     if isinstance(node, nodes.math_block):
         return rf'<div class="math">\[{escape(tex_of(node))}\]</div>'
-    if isinstance(node, nodes.raw):
+    if isinstance(node, nodes.raw) or is_question(node):
         return ""
     inside, tag = _markup(*node.children), TAGS.get(type(node))
     return f"<{tag}>{inside}</{tag}>" if tag else inside

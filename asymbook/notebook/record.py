@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from .drawing import Picture
 
 MEDIA_TYPE = "application/vnd.asymbook.figure+json"
+QUESTION_TYPE = "application/vnd.asymbook.question+json"
 VERSION = 1
 
 
@@ -87,7 +88,7 @@ class Record(NamedTuple):
 
 
 class ForMyst:
-    """MyST-NB's plug-in for the media type. It leaves the record in the page's tree,
+    """MyST-NB's plug-in for our media types. It leaves the record in the page's tree,
     for the book's build to find. Any other book shows the HTML beside it."""
 
     mime_priority_overrides = ()
@@ -96,6 +97,8 @@ class ForMyst:
     def handle_mime(renderer: Any, data: Any, inline: bool) -> list[Any] | None:
         from docutils import nodes
 
+        if data.mime_type == QUESTION_TYPE:
+            return [nodes.comment(question_record=data.content)]
         if data.mime_type != MEDIA_TYPE:
             return None
         return [nodes.comment(figure_record=data.content)]

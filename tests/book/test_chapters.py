@@ -1,7 +1,8 @@
 """Run each chapter under nbval, as a reader who downloaded only that file would.
 
 That is the quick setting; the build runs the full one. Every cell and slider is then
-run again in the same kernel, and the chapter's planted errors must each fail a check.
+run again in the same kernel. Each exercise is answered, rightly and wrongly, and the
+chapter's planted errors must each fail a check.
 """
 
 import os
@@ -56,7 +57,8 @@ def run_alone(chapter, folder, afterwards=""):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_chapter_runs_alone(name, tmp_path):
     plant = f"import planting; planting.assert_all_caught({name!r}, globals())"
-    result = run_alone(notebook(name), tmp_path, afterwards=plant)
+    answer = f"import answering; answering.assert_all_answered({name!r}, globals())"
+    result = run_alone(notebook(name), tmp_path, afterwards=f"{answer}\n{plant}")
     assert result.returncode == 0, result.stdout + result.stderr
 
 

@@ -37,7 +37,8 @@ def with_tag(name, tag):
 
 
 def on_the_page(name):
-    return [c for c in cells(name, "code") if c not in with_tag(name, "remove-cell")]
+    absent = with_tag(name, "remove-cell") + with_tag(name, "feedback")
+    return [cell for cell in cells(name, "code") if cell not in absent]
 
 
 def in_print(name):

@@ -19,6 +19,8 @@ TAGS = {
     "housekeeping",
     "model",
     "hide-input",
+    "answer",
+    "feedback",
     "solution",
     "check",
     "remove-cell",
@@ -130,7 +132,9 @@ def test_without_solutions_every_exercise_stays_and_every_name_is_defined(name):
     text = "\n\n".join(cell.source for cell in kept if cell.cell_type == "markdown")
     code = [cell for cell in kept if cell.cell_type == "code"]
     assert titles(text, of_folds=False) == titles(prose(name), of_folds=False)
-    assert not re.search(r"Solution \d|Spoiler", text)
+    promise = r"(?i)solutions? \d|Spoiler|(?:full|worked|our|its) solutions?\b.{0,20}"
+    assert re.findall(promise, "\n".join(cell.source for cell in kept)) == []
+    assert not any(tags(cell) & {"check", "solution"} for cell in code)
     assert not any(re.match(r"# @title .*solution", cell.source) for cell in code)
     assert_no_undefined_name(code)
 

@@ -45,11 +45,11 @@ def test_the_page_is_at_full_and_its_download_is_the_chapter_at_quick(name):
 
     link = page.select_one("a.btn-download-source-button")["href"]
     download = nbformat.read(HTML / "book" / link, as_version=4)
-    for cell in download.cells:
-        cell.source = re.sub("BOOK_ZIP = .*", "", cell.source)
+    assert not re.search(r"\]\([\w-]+\.md", nbformat.writes(download))
     source = notebook(name)
-    for cell in source.cells:
+    for cell in download.cells + source.cells:
         cell.source = re.sub("BOOK_ZIP = .*", "", cell.source)
+        cell.source = re.sub(r"\[([^][]+)\]\([^)]*\.md[^)]*\)", r"\1", cell.source)
     assert download == source
 
 

@@ -1,5 +1,6 @@
 """The notebooks that a lecturer hands out."""
 
+import re
 import subprocess
 import sys
 
@@ -30,10 +31,11 @@ def test_the_script_writes_every_chapter_and_the_first_still_runs(tmp_path):
     assert "Exercise 1.1" in text and "Solution 1.1" not in text
 
 
-def test_only_solutions_their_checks_and_stored_outputs_go():
+def test_only_solutions_checks_and_stored_outputs_go():
     kept = [
         new_code_cell("shown", outputs=[new_output("stream", text="42")]),
-        tagged("check", "of the text"),
+        tagged("answer", "stub"),
+        tagged("feedback", "on the stub"),
         new_markdown_cell(fold("Answer")),
     ]
     exercises = [
@@ -50,7 +52,6 @@ def test_only_solutions_their_checks_and_stored_outputs_go():
         *(cell.source for cell in kept),
         "Prove it.",
         "The end.",
-        "of the end",
     ]
     assert result[0].outputs == [] and kept[0].outputs
 
@@ -84,3 +85,20 @@ def test_the_address_and_data_go_along_and_the_sources_are_safe(tmp_path, monkey
     with pytest.raises(ValueError, match="among the book's sources"):
         export(tmp_path, book)
     assert nbformat.read(book / "mine.ipynb", as_version=4) == notebook
+
+
+@pytest.mark.parametrize("address", ["https://github.com/you/book", ""])
+def test_every_link_in_a_handout_leads_somewhere(address, tmp_path, monkeypatch):
+    monkeypatch.setenv("BOOK_REPOSITORY", address)
+    monkeypatch.setattr("bookkit.address._origin", lambda root: "")
+    copies = [nbformat.read(path, as_version=4) for path in export(ROOT, tmp_path)]
+    cells = [c for copy in copies for c in copy.cells if c.cell_type == "markdown"]
+    text = "\n".join(cell.source for cell in cells)
+    links = re.findall(r"\]\(([^)#\s]+\.(?:md|ipynb))[#)]", text)
+    assert any(link.endswith("recipe.md") for link in links) == bool(address)
+    assert "the recipe" in text and len(links) > 50
+    for link in links:
+        in_repository = link.removeprefix(f"{address}/blob/main/")
+        assert (
+            tmp_path / link if link == in_repository else ROOT / in_repository
+        ).exists()

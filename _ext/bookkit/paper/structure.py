@@ -6,6 +6,7 @@ from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
 
 from ..targets import titled
+from . import questions
 from .latex import raw
 
 
@@ -48,7 +49,7 @@ def gather_solutions(book: nodes.document) -> None:
             for fold in page.findall(nodes.container)
             if (label := titled(fold)) and label.kind == "solution"
         ]
-        if not folds:
+        if not (replies := questions.set_out(page)) and not folds:
             continue
         chapter = nodes.section("", page.next_node(nodes.title).deepcopy())
         for label, fold in folds:
@@ -60,6 +61,7 @@ def gather_solutions(book: nodes.document) -> None:
                 rf"\booksolution{{{label}}}{{{label.anchor}}}{{{exercise.anchor}}}"
             )
             chapter.extend(fold.children[1:])
+        chapter.extend(replies)
         back.append(addnodes.start_of_file("", chapter, docname=page["docname"]))
     if back:
         whole = book.next_node(nodes.section)
