@@ -9,7 +9,15 @@ from contents import ROOT
 
 # Nothing may reach the checkout or its environment through these, and a reader has set
 # none of them.
-OURS = ("PYTHONPATH", "VIRTUAL_ENV", "MPLBACKEND", "GIT_", "NUMBA_", "ASYMBOOK_")
+OURS = (
+    "PYTHONPATH",
+    "VIRTUAL_ENV",
+    "MPLBACKEND",
+    "GIT_",
+    "NUMBA_",
+    "ASYMBOOK_",
+    "PYTEST_",
+)
 CLEAN = {
     name: value
     for name, value in os.environ.items()

@@ -17,6 +17,8 @@ from environments import CLEAN, copy_of_project, python_with, run, versions
 from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
+from asymbook.notebook.checking import CALM_LINE
+
 pytestmark = pytest.mark.xdist_group("jupyter")
 
 PATIENCE = {"timeout": 300_000}  # milliseconds
@@ -279,6 +281,39 @@ def test_a_slider_is_moved_often_while_a_cell_and_a_fold_run(server, open_addres
         expect(chosen).to_be_visible(**PATIENCE)
         fold.locator(".noUi-handle").press("ArrowRight")
     assert page.locator("[data-mime-type$='jupyter.stderr']").all_inner_texts() == []
+
+
+def test_a_student_answers_by_keyboard_and_changes_a_number(server, open_address):
+    sources = [
+        "import asymbook as ab\nab.keep_answers_apart()\nalpha = 3",
+        'ab.ask({"$a$ rises.": "Right. So it does.", "It falls.": "It cannot."})\n'
+        'ab.ask_number("What is $q$?", 2 / 3, 0.01)',
+        "alpha = 1\ndef my_q(): return alpha",
+        'ab.feedback("my_q", [1], at=[{}])',
+        "with ab.checking():\n    assert alpha == 2",
+        'print(f"{alpha=}".upper())',
+    ]
+    server.use(EVERY_CELL)
+    server.write("answers", [*map(nbformat.v4.new_code_cell, sources)])
+    page = open_address(server.address("JupyterLab", "answers"))
+    wait_for_kernel(page)
+    choose(page, "Run", "Run All Cells")
+    outputs = page.locator(".jp-CodeCell .jp-OutputArea")
+    expect(outputs.last).to_have_text("ALPHA=3", **PATIENCE)
+    expect(outputs.nth(2)).to_contain_text("The chapter also uses alpha.")
+    expect(outputs.nth(3)).to_contain_text("Right.")
+    expect(outputs.nth(4)).to_have_text(CALM_LINE)
+
+    choices = page.locator(".ab-question summary")
+    expect(choices.first.locator("mjx-container")).to_be_visible(**PATIENCE)
+    choices.first.focus()
+    for key in ("Tab", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator(".ab-reply:visible")).to_have_text("Not quite. It cannot.")
+    page.keyboard.press("Tab")
+    page.keyboard.type("2/3\n")  # outside a box, these keys would make a heading
+    expect(page.locator(".ab-question output")).to_have_text("Right.")
+    expect(outputs).to_have_count(len(sources))
 
 
 def test_every_fold_and_quote_is_rendered_and_typeset(server, open_address):
