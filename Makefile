@@ -2,12 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest
+NBGRADER = "$(abspath $(BIN))/python" -m nbgrader
 # Two workers, because each chapter may need 1 GB. The tests of a group share a kernel
 # or an environment, and go to one worker.
 WORKERS := -n 2 --dist loadgroup
 SLOW := tests/book/test_chapters.py tests/book/test_changed_numbers.py
 
-.PHONY: book pdf lab handouts renumber check test test-pdf bench clean
+.PHONY: book pdf lab handouts sheets marks renumber check test test-pdf bench clean
 
 book: .venv/book.installed
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
@@ -22,6 +23,17 @@ lab: .venv/book.installed
 
 handouts: .venv/book.installed
 	$(BIN)/python _ext/without_solutions.py _build/handouts
+
+# The students' copy of each sheet that has none yet, in sheets/release.
+sheets: .venv/marking.installed
+	cd sheets && for sheet in $$(ls source); do $(NBGRADER) generate_assignment $$sheet || exit 1; done
+
+# Runs the students' code, for each submission that has not been marked yet.
+marks: .venv/marking.installed
+	@[ -d sheets/submitted ] || { echo "Put each student's work in sheets/submitted/<identifier>/week1/week1.ipynb" >&2; exit 1; }
+	cd sheets && failed=0; for sheet in $$(ls source); do \
+	  if ls submitted/*/$$sheet >/dev/null 2>&1; then $(NBGRADER) autograde $$sheet || failed=1; fi; \
+	done; $(NBGRADER) export --to marks.csv && exit $$failed
 
 renumber: .venv/book.installed
 	$(BIN)/python _ext/renumber.py

@@ -2,7 +2,7 @@ title: How Many Agents Become One
 author: the asymbook authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", _build, _ext, asymbook, benchmarks, build, tests]
+exclude_patterns: [".*", "**/.*", _build, _ext, asymbook, benchmarks, build, sheets, tests]
 
 execute:
   execute_notebooks: cache

@@ -12,7 +12,16 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 LIBRARIES = ("numpy", "scipy", "numba", "matplotlib")
-NOT_DATA = ("__pycache__", "_build", "_ext", "asymbook", "benchmarks", "build", "tests")
+NOT_DATA = (
+    "__pycache__",
+    "_build",
+    "_ext",
+    "asymbook",
+    "benchmarks",
+    "build",
+    "sheets",
+    "tests",
+)
 
 
 def files_in(root: Path, skipping: Iterable[str] = NOT_DATA) -> list[Path]:
