@@ -2,7 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest
-NBGRADER = "$(abspath $(BIN))/python" -m nbgrader
+# nbgrader calls other programs of the environment by name.
+NBGRADER = PATH="$(abspath $(BIN)):$$PATH" nbgrader
 # Two workers, because each chapter may need 1 GB. The tests of a group share a kernel
 # or an environment, and go to one worker.
 WORKERS := -n 2 --dist loadgroup
