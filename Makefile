@@ -9,7 +9,7 @@ NBGRADER = PATH="$(abspath $(BIN)):$$PATH" nbgrader
 WORKERS := -n 2 --dist loadgroup
 SLOW := tests/book/test_chapters.py tests/book/test_changed_numbers.py
 
-.PHONY: book pdf lab handouts sheets marks renumber check test test-pdf bench clean
+.PHONY: book pdf lab handouts sheets marks formgrader renumber check test test-pdf bench clean
 
 book: .venv/book.installed
 	$(BIN)/jupyter-book build . -W -n --keep-going --all
@@ -35,6 +35,9 @@ marks: .venv/marking.installed
 	cd sheets && failed=0; for sheet in $$(ls source); do \
 	  if ls submitted/*/$$sheet >/dev/null 2>&1; then $(NBGRADER) autograde $$sheet || failed=1; fi; \
 	done; $(NBGRADER) export --to marks.csv && exit $$failed
+
+formgrader: .venv/marking.installed
+	cd sheets && $(NBGRADER) formgrader
 
 renumber: .venv/book.installed
 	$(BIN)/python _ext/renumber.py
