@@ -3,7 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest
 # nbgrader calls other programs of the environment by name.
-NBGRADER = PATH="$(abspath $(BIN)):$$PATH" nbgrader
+IN_ENVIRONMENT = PATH="$(abspath $(BIN)):$$PATH"
+NBGRADER = $(IN_ENVIRONMENT) nbgrader
 # Two workers, because each chapter may need 1 GB. The tests of a group share a kernel
 # or an environment, and go to one worker.
 WORKERS := -n 2 --dist loadgroup
@@ -37,7 +38,7 @@ marks: .venv/marking.installed
 	done; $(NBGRADER) export --to marks.csv && exit $$failed
 
 formgrader: .venv/marking.installed
-	cd sheets && $(NBGRADER) formgrader
+	cd sheets && $(IN_ENVIRONMENT) jupyter-lab
 
 renumber: .venv/book.installed
 	$(BIN)/python _ext/renumber.py

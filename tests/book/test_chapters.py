@@ -28,10 +28,10 @@ import pathlib, re, resource, sys
 
 if sys.platform == "linux":
     status = pathlib.Path("/proc/self/status").read_bytes()
-    peak = 1024 * int(re.search(rb"VmHWM:\\s*(\\d+)", status)[1])
+    _peak = 1024 * int(re.search(rb"VmHWM:\\s*(\\d+)", status)[1])
 else:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-assert peak < 1e9, f"the chapter needed {peak / 1e9:.2f} GB"
+    _peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+assert _peak < 1e9, f"the chapter needed {_peak / 1e9:.2f} GB"
 """
 WITNESS = "import rerun; _witness = rerun.Witness()"
 ASCII_LOCALE = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
@@ -47,7 +47,7 @@ def run_alone(chapter, folder, afterwards=""):
         cwd=folder,
         env={k: v for k, v in os.environ.items() if not k.endswith("_NUM_THREADS")}
         | ASCII_LOCALE
-        | {"PYTHONPATH": str(ROOT / "tests"), "PYTEST_ADDOPTS": ""},
+        | {"PYTHONPATH": f"{ROOT}{os.pathsep}{ROOT / 'tests'}", "PYTEST_ADDOPTS": ""},
         capture_output=True,
         encoding="utf-8",
         errors="replace",

@@ -57,7 +57,8 @@ def test_no_cell_needs_an_answer_and_feedback_needs_no_solution(name):
     code = cells(name, "code")
     (housekeeping,) = (cell for cell in code if "housekeeping" in tags(cell))
     assert "ab.keep_answers_apart()" in housekeeping.source
-    imported = Cell(code[1].source).bound | set(dir(builtins))
+    aliases = (n for n in ast.walk(ast.parse(code[1].source)) if type(n) is ast.alias)
+    imported = {one.asname or one.name for one in aliases} | set(dir(builtins))
     for cell in code:
         if tags(cell) == ["answer"]:
             assert all(bound.startswith("my_") for bound in Cell(cell.source).bound)
