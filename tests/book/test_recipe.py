@@ -71,6 +71,27 @@ def test_the_effective_process_and_its_steady_state(steps, theory):
         assert np.any(abs(found.mean - theory(wrong)) > allowed)
 
 
+def test_the_fourth_test_finds_the_outlier():
+    """With γ = 0 and the rule u → tanh(F + 0.3), where the slope is (1 - z²)/r."""
+    J_bar, spread, N = -4.0, 0.6, 500
+    zeta, weights = np.polynomial.hermite_e.hermegauss(60)
+    weights = weights / weights.sum()
+    state = np.array([0.0, 0.1])
+    for _ in range(2_000):
+        z = np.tanh(0.3 + J_bar * state[0] + spread * np.sqrt(state[1]) * zeta)
+        state += 0.1 * ([weights @ z, weights @ z**2] - state)
+    forces = [np.full_like(zeta, J_bar), spread * zeta / (2 * np.sqrt(state[1]))]
+    r_times_D = [[weights @ (a * (1 - z**2) * F) for F in forces] for a in (1, 2 * z)]
+    found, rng = [], np.random.default_rng(2)
+    for _ in range(8):
+        matrix, u = couplings(N, rng, J_bar, spread, 0), np.zeros(N)
+        for _ in range(400):
+            u += 0.1 * (np.tanh(matrix @ u + 0.3) - u)
+        found.append(np.linalg.eigvals((1 - u**2)[:, None] * matrix).real.min())
+    outlier, predicted = ab.Estimate.of(found), np.linalg.eigvals(r_times_D).real.min()
+    assert abs(outlier.mean - predicted) < 4 * outlier.error + abs(J_bar) / N < 0.2
+
+
 def test_the_linear_example():
     """The static gain reaches 1 with the bulk's edge, and the mean is as stated."""
     N, rng = 800, np.random.default_rng(1)
