@@ -6,6 +6,7 @@ import nbformat
 import numpy as np
 import pytest
 from contents import ROOT
+from shared_names import Cell
 
 SHEETS = sorted((ROOT / "sheets" / "source").glob("*/*.ipynb"))
 sheets = pytest.mark.parametrize("path", SHEETS, ids=lambda path: path.stem)
@@ -63,5 +64,7 @@ def test_each_hidden_test_passes_the_solution_and_fails_one_that_is_off(path):
         exec(source, names)
         if label.startswith("test-"):
             name, hidden = label.removeprefix("test-"), source.partition("### BEGIN")
+            # Any other name could replace one of the student's, unseen.
+            assert Cell(hidden[1] + hidden[2]).bound == {"hidden_test"}
             with pytest.raises(AssertionError):
                 exec("".join(hidden[1:]), names | {name: too_large(names[name])})
