@@ -120,7 +120,7 @@ def test_a_symbol_or_its_name_leads_first_to_its_meaning(ask):
     for meaning, queries in {
         "States per agent": ["alpha", r"\alpha", "α", r"$\alpha$", "What is Alpha?"],
         "Mean square of the time-averaged tilts": ["q"],
-        "Correlation of tilts": ["Q", "Q(t, s)"],
+        "Autocorrelation of the tilts": ["Q", "Q(t, s)"],
         "Squared pricing error": ["H"],
         "Learning rate —": ["Γ", "Gamma", "gamma"],
         "Direct couplings": ["γ", r"\gamma"],
