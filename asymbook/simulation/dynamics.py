@@ -40,7 +40,7 @@ def run_online(
 
     Each agent invests z = max(u, 0) for the signal it sees, the price p is the mean
     investment, and the propensity that was used moves by Γ (R - p - η z/N). That is
-    (1.5) in chapter 1, and `online_round` in simulation/rules.py.
+    (1.5) in chapter 1, and ``online_round`` in simulation/rules.py.
 
     Parameters
     ----------
@@ -90,7 +90,7 @@ def run_batch(
     """Play the batch game: each step is the on-line step averaged over all states.
 
     Propensity u_iσ moves by (Γ/Ω) Σ (R - p - η z_iσ/N), summed over the states in
-    which agent i sees σ. That is (3.1) in chapter 3, and `batch_step` in
+    which agent i sees σ. That is (3.1) in chapter 3, and ``batch_step`` in
     simulation/rules.py. Nothing is random. The arguments are those of `run_online`.
 
     Examples
