@@ -132,3 +132,14 @@ def test_every_page_of_the_site_links_to_it(name):
     assert (
         HTML / "book" / built(name).select_one("a.btn-whole-book-button")["href"]
     ).exists()
+
+
+def test_each_question_is_answered_at_the_back_on_the_page_that_it_names(reader, texts):
+    (back,) = sheets_with(r"\ASolutions\s*\d*\s*\Z", texts)
+    front = "\n".join(texts[:back])
+    pointers = re.findall(r"Answer to question (\d+) on page (\d+)", front)
+    assert len(pointers) == sum(len(built(c).select(".ab-question")) for c in CHAPTERS)
+    for number, label in pointers:
+        sheet = reader.page_labels.index(label)
+        assert sheet > back and f"Question {number} Asked on page" in texts[sheet]
+    assert "Not quite." not in front

@@ -15,22 +15,19 @@ def _lettered(lines: list[str]) -> nodes.enumerated_list:
 def set_out(page: nodes.Element) -> list[nodes.Node]:
     """Rewrite a page's questions for print, and return what goes to the back."""
     back: list[nodes.Node] = []
-    count = 0
-    for found in list(page.findall(is_question)):
+    for count, found in enumerate(list(page.findall(is_question)), start=1):
         question = found["question"]
-        printed = [paragraph_of(question.text)] if question.text else []
+        here, there = (f"{end}-{count}-{page['docname']}" for end in ("ask", "reply"))
+        printed = [raw(rf"\booklabel{{{here}}}")]
+        back.append(raw(rf"\bookreplies{{Question {count}}}{{{there}}}{{{here}}}"))
+        if question.text:
+            printed.append(paragraph_of(question.text))
         if choices := question.choices():
-            count += 1
-            here = f"question-{count}-{page['docname']}"
-            there = f"replies-{count}-{page['docname']}"
-            printed += [
-                raw(rf"\booklabel{{{here}}}"),
-                _lettered([choice for _, choice, _ in choices]),
-                raw(rf"\bookseealso{{Replies to question {count}}}{{{there}}}"),
-            ]
-            back += [
-                raw(rf"\bookreplies{{Question {count}}}{{{there}}}{{{here}}}"),
-                _lettered([reply for _, _, reply in choices]),
-            ]
+            printed.append(_lettered([choice for _, choice, _ in choices]))
+            back.append(_lettered([reply for _, _, reply in choices]))
+        else:
+            value, tolerance = question.replies[0][0], question.tolerance
+            back.append(paragraph_of(f"{value:.4g}, to within {tolerance:.2g}."))
+        printed.append(raw(rf"\bookseealso{{Answer to question {count}}}{{{there}}}"))
         found.parent.replace(found, printed)
     return back
