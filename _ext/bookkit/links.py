@@ -15,6 +15,10 @@ from .targets import Target, all_targets
 
 logger = logging.getLogger(__name__)
 
+MOST_TERMS = 25
+STILL = (
+    '</a><div class="ab-panels">'  # a slider's preview has its setting between these
+)
 NOT_PROSE = (
     nodes.FixedTextElement,  # code, displayed formulas and raw HTML
     nodes.Titular,
@@ -63,10 +67,16 @@ class Links(SphinxPostTransform):
             self.link_terms()
         if on_screen and self.used:
             templates = "".join(
-                f'<template id="preview-{label.anchor}">{target.preview}</template>'
+                f'<template id="preview-{label.anchor}">{self.preview(target)}</template>'
                 for label, target in self.used.items()
             )
             self.document += nodes.raw("", templates, format="html")
+
+    def preview(self, target: Target) -> str:
+        """A still figure of this page is not stored again: the script copies it."""
+        if target.docname == self.env.docname and STILL in target.preview:
+            return re.sub(r'<img src="[^"]*"', "<img", target.preview)
+        return target.preview
 
     def address(self, target: Target) -> str:
         page = self.app.builder.get_relative_uri(self.env.docname, target.docname)
@@ -109,6 +119,10 @@ class Links(SphinxPostTransform):
 
     def link_terms(self) -> None:
         terms = [t for t in self.targets.values() if t.label.kind == "term"]
+        # Too many links distract. Those left out are the terms that the page uses most.
+        words = " ".join(prose(self.document, in_folds=False))
+        uses = {t: len(any_form_of(t.label.name).findall(words)) for t in terms}
+        terms = sorted(filter(uses.get, terms), key=uses.__getitem__)[:MOST_TERMS]
         # The longest first, so that "non-ergodic" is not taken for "ergodic".
         for target in sorted(terms, key=lambda term: -len(term.label.name)):
             pattern = any_form_of(target.label.name)

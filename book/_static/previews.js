@@ -43,6 +43,9 @@
     const name = [...link.classList].find((one) => one.startsWith("preview-"));
     MathJax.typesetClear([box]);
     box.replaceChildren(document.getElementById(name).content.cloneNode(true));
+    box.querySelectorAll("img:not([src])").forEach((image, n) => {
+      image.src = document.querySelectorAll(`${link.hash} .ab-panels img`)[n].src;
+    });
     box.firstElementChild.href = link.getAttribute("href");
     Object.assign(box.style, { visibility: "hidden", left: 0 });
     box.hidden = false;
