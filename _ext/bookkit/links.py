@@ -67,8 +67,8 @@ class Links(SphinxPostTransform):
             self.link_terms()
         if on_screen and self.used:
             templates = "".join(
-                f'<template id="preview-{label.anchor}">{self.preview(target)}</template>'
-                for label, target in self.used.items()
+                f'<template id="preview-{label.anchor}">{self.preview(one)}</template>'
+                for label, one in self.used.items()
             )
             self.document += nodes.raw("", templates, format="html")
 

@@ -76,10 +76,10 @@ def test_hovering_shows_the_equation_from_another_chapter(root, open_address):
 @pytest.mark.parametrize(
     "name, anchor, shows",
     [
-        ("12-market-impact", "figure-12-12", "img"),
+        ("12-market-impact", "figure-12-12", "img[src^=data]"),
         ("13-volatility", "exercise-13-2", "text=a restless market by hand"),
         ("13-volatility", "chapter-8", "text=The 2-phase"),
-        ("13-volatility", "term-propensity", "text=running score"),
+        ("03-batch", "term-propensity", "text=running score"),
     ],
 )
 def test_the_keyboard_previews_every_kind_of_thing(name, anchor, shows, visit):
