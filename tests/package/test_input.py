@@ -112,7 +112,11 @@ def contents(result):
 def test_the_table_has_every_argument_of_every_numerical_function():
     functions = {name for name in ab.__all__ if inspect.isfunction(getattr(ab, name))}
     assert functions - set(CALLS) == {
+        "ask",
+        "ask_number",
         "checking",
+        "feedback",
+        "keep_answers_apart",
         "explore",
         "folded",
         "progress",
