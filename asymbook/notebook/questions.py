@@ -17,6 +17,8 @@ RIGHT = "Right."
 # Styles are inline, and take the colour of the text, so that they suit any viewer.
 FRAME = "border:1px solid #888;border-radius:6px;margin:0.4em 0"
 ROW = "padding:0.55em 0.8em"
+# JupyterLab cancels what Enter does in a form by default.
+ON_ENTER = "if (event.key == 'Enter') { this.form.requestSubmit(); return false }"
 
 
 class Prose(str):
@@ -75,7 +77,8 @@ class Question(NamedTuple):
             f'<form onsubmit="{html.escape(script)}" data-tolerance="{self.tolerance}" '
             f'data-known="{html.escape(json.dumps(known))}">'
             f'<label>Your number <input type="text" autocomplete="off" '
-            f'spellcheck="false" style="{style};width:8em"></label> '
+            f'spellcheck="false" onkeydown="{ON_ENTER}" style="{style};width:8em">'
+            "</label> "
             f'<button style="{style};cursor:pointer">Check</button>'
             '<output aria-live="polite" style="display:block"></output></form>'
         )

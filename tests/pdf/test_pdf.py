@@ -106,7 +106,7 @@ def test_every_equation_is_printed_and_no_check_is(texts):
             r"(?m)^ +(assert .{25})", "\n".join(c.source for c in checks)
         )
         assert lines and not any(line in book for line in lines)
-    assert not re.search("Checks of|BOOK_ZIP|threadpool_limits\\(1", book)
+    assert not re.search("Checks of|BOOK_ZIP|keep_answers_apart\\(\\) +#", book)
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
