@@ -183,10 +183,18 @@ def webkit(home):
         number = eventually(
             lambda: re.search(rb"(?m)^(\d+)\n", log.read_bytes()), "Xvfb"
         )
-        with dead_end() as port:  # which is free once we let go of it
-            pass
-        with running(driver, f"--port={port}", home=home, DISPLAY=f":{int(number[1])}"):
-            yield Window(webdriver(port, proxy), home)
+        screen = f":{int(number[1])}"
+        for _ in range(3):  # now and then, its driver never reports the browser's start
+            with dead_end() as port:  # which is free once we let go of it
+                pass
+            with running(driver, f"--port={port}", home=home, DISPLAY=screen):
+                try:
+                    send = webdriver(port, proxy)
+                except TimeoutError:
+                    continue
+                yield Window(send, home)
+                return
+        pytest.fail("WebKit did not start, in three attempts")
 
 
 def webdriver(port, proxy):
