@@ -11,6 +11,7 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 
 from .citations import Label, citations
+from .questions import is_question
 from .targets import Target, all_targets
 
 logger = logging.getLogger(__name__)
@@ -31,7 +32,7 @@ NOT_PROSE = (
 
 
 def _is_folded(node: nodes.Element) -> bool:
-    return node.get("design_component") == "dropdown" or "question" in node
+    return node.get("design_component") == "dropdown" or is_question(node)
 
 
 def prose(node: nodes.Node, *, in_folds: bool = True) -> Iterator[nodes.Text]:
